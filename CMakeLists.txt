@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.22)
+project(vuicc VERSION 1.0.0 DESCRIPTION "A software SIM card and the network it talks to" LANGUAGES C)
+
+option(BUILD_TESTING "Build the tests" ON)
+option(VUICC_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(VUICC_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Layer.cmake)
+
+add_subdirectory(apdu)
+add_subdirectory(card)
+add_subdirectory(reader)
+add_subdirectory(host-tools)
+
+install(DIRECTORY vectors DESTINATION ${CMAKE_INSTALL_DATADIR}/vuicc)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

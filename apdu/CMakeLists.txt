@@ -1,0 +1,1 @@
+vuicc_layer(vuicc_apdu AS apdu DIRECTORY .)

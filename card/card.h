@@ -1,0 +1,38 @@
+/* A whole card, as readers and terminals see it: open, reset, transmit, close. */
+#pragma once
+
+#include "apdu/apdu.h"
+#include "apdu/atr.h"
+#include "apdu/error.h"
+#include "card/crypto/secret.h"
+
+struct card;
+
+struct card_options {
+    bool sync;                     /* each change reaches the disk before its answer leaves */
+    const struct entropy *entropy; /* NULL: the system's. It must outlive the card. */
+};
+
+/*
+ * Opens FILE or FILE:IMSI for this process alone; with a NULL name, a demo card in memory.
+ * The card is as after a reset. `options` may be NULL.
+ */
+struct card *card_open(const char *name, const struct card_options *options, struct error *error);
+
+/* A demo card in memory, changed by KEY=VALUE settings; the list ends with NULL. */
+struct card *card_open_memory(const char *const *settings, const struct card_options *options,
+                              struct error *error);
+
+void card_close(struct card *card);
+
+/* Changes nothing, so a reader may ask at any time. */
+const struct atr *card_atr(const struct card *card);
+
+/* Also what a loss of power does: channels close, and PINs are no longer verified. */
+void card_reset(struct card *card);
+
+/* Any bytes get a status word. Returns the length of the response, which is 2 or more. */
+size_t card_transmit(struct card *card, struct bytes command, uint8_t response[APDU_RESPONSE_MAX]);
+
+/* Why the last command could not be stored, or NULL if nothing of that kind went wrong. */
+const struct error *card_storage_error(const struct card *card);

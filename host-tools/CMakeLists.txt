@@ -1,0 +1,24 @@
+vuicc_layer(vuicc_terminal AS terminal DIRECTORY terminal
+  EXPORTS vuicc_apdu vuicc_crypto USES vuicc_card vuicc_reader PkgConfig::pcsc PkgConfig::nfc)
+
+# The network sees no card: it reaches one through a terminal link.
+vuicc_layer(vuicc_network AS network DIRECTORY network
+  EXPORTS vuicc_terminal vuicc_sqlite PkgConfig::jansson USES PkgConfig::event m)
+
+vuicc_layer(vuicc_formats AS formats DIRECTORY formats
+  EXPORTS vuicc_card vuicc_terminal
+  USES vuicc_sqlite PkgConfig::jansson PkgConfig::yaml ${CSV_LIBRARY})
+
+vuicc_layer(vuicc_cli AS cli DIRECTORY cli EXCLUDE "/cli/main\\.c$"
+  EXPORTS vuicc_card vuicc_reader vuicc_terminal vuicc_network vuicc_formats PkgConfig::jansson
+  USES PkgConfig::edit PkgConfig::event)
+
+add_executable(vuicc cli/main.c)
+target_compile_options(vuicc PRIVATE ${VUICC_WARNINGS})
+target_link_libraries(vuicc PRIVATE vuicc_cli)
+install(TARGETS vuicc)
+
+file(RELATIVE_PATH to_libdir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+file(RELATIVE_PATH to_datadir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
+set_source_files_properties(cli/installed.c PROPERTIES COMPILE_DEFINITIONS
+  "BIN_TO_LIB=\"${to_libdir}\";BIN_TO_DATA=\"${to_datadir}\"")

@@ -1,0 +1,117 @@
+#include "cli/arguments.h"
+
+#include "apdu/bcd.h"
+#include "apdu/names.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+const struct option *option_at(const struct subcommand *subcommand, size_t index)
+{
+    for (size_t i = 0; i < OPTION_TABLES_MAX; i++)
+        for (const struct option *option = subcommand->options[i]; option && option->name; option++)
+            if (index-- == 0)
+                return option;
+    return NULL;
+}
+
+static const struct option *find_option(const struct subcommand *subcommand, const char *word,
+                                        struct error *error)
+{
+    char name[48];
+    word += word[1] == '-' ? 2 : 1;
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
+
+    struct suggestion suggestion = {.typed = name};
+    const struct option *option;
+    for (size_t i = 0; (option = option_at(subcommand, i)); i++) {
+        if (strcmp(option->name, name) == 0)
+            return option;
+        suggestion_offer(&suggestion, option->name);
+    }
+    if (suggestion.best)
+        error_set(error, ERROR_INPUT, "unknown option --%s; did you mean --%s?", name,
+                  suggestion.best);
+    else
+        error_set(error, ERROR_INPUT, "unknown option --%s; see 'vuicc %s --help'", name,
+                  subcommand->name);
+    return NULL;
+}
+
+/* Takes the option at `*words`, and moves on to its value if that is a word of its own. */
+static bool take_option(struct arguments *arguments, char ***words, struct error *error)
+{
+    const struct option *option = find_option(arguments->subcommand, **words, error);
+    if (!option)
+        return false;
+    const char *equals = strchr(**words, '=');
+    const char *value = "";
+    if (option->value)
+        value = equals ? equals + 1 : *++*words;
+    else if (equals)
+        return fail(error, ERROR_INPUT, "--%s takes no value", option->name);
+    if (!value)
+        return fail(error, ERROR_INPUT, "--%s needs a value: %s", option->name, option->value);
+    if (option->value && !option->repeats && option_given(arguments, option->name))
+        return fail(error, ERROR_INPUT, "--%s is given twice", option->name);
+    if (arguments->given_count == OPTIONS_GIVEN_MAX)
+        return fail(error, ERROR_INPUT, "more than %d options", OPTIONS_GIVEN_MAX);
+    arguments->given[arguments->given_count].option = option;
+    arguments->given[arguments->given_count++].value = value;
+    return true;
+}
+
+bool arguments_parse(const struct subcommand *subcommand, char **words, struct arguments *arguments,
+                     struct error *error)
+{
+    *arguments = (struct arguments){.subcommand = subcommand, .operands = words};
+    for (bool options_ended = false; *words; words++) {
+        if (options_ended || (*words)[0] != '-' || (*words)[1] == '\0') {
+            arguments->operands[arguments->operand_count++] = *words;
+            options_ended |= subcommand->runs_command;
+        } else if (strcmp(*words, "--") == 0) {
+            options_ended = true;
+        } else if (strcmp(*words, "--help") == 0 || strcmp(*words, "-h") == 0) {
+            arguments->help = true;
+            return true;
+        } else if (!take_option(arguments, &words, error)) {
+            return false;
+        }
+    }
+    arguments->operands[arguments->operand_count] = NULL;
+    if (arguments->operand_count < subcommand->min_operands ||
+        arguments->operand_count > subcommand->max_operands)
+        return fail(error, ERROR_INPUT, "usage: vuicc %s %.*s; see 'vuicc %s --help'",
+                    subcommand->name, (int)strcspn(subcommand->usage, "\n"), subcommand->usage,
+                    subcommand->name);
+    return true;
+}
+
+const char *option_nth_value(const struct arguments *arguments, const char *name, size_t index)
+{
+    for (size_t i = 0; i < arguments->given_count; i++)
+        if (strcmp(arguments->given[i].option->name, name) == 0 && index-- == 0)
+            return arguments->given[i].value;
+    return NULL;
+}
+
+const char *option_value(const struct arguments *arguments, const char *name)
+{
+    return option_nth_value(arguments, name, 0);
+}
+
+bool option_given(const struct arguments *arguments, const char *name)
+{
+    return option_value(arguments, name) != NULL;
+}
+
+bool option_number(const struct arguments *arguments, const char *name, uint64_t min, uint64_t max,
+                   uint64_t *value, struct error *error)
+{
+    const char *text = option_value(arguments, name);
+    if (text && !(decimal_decode(text, max, value) && *value >= min))
+        return fail(error, ERROR_INPUT, "--%s takes a number from %" PRIu64 " to %" PRIu64, name,
+                    min, max);
+    return true;
+}

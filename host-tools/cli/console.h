@@ -1,0 +1,13 @@
+/* What goes to a person besides results. */
+#pragma once
+
+#include "apdu/error.h"
+
+#include <stdio.h>
+
+/* "vuicc: TEXT" and "vuicc: warning: TEXT", on standard error. */
+PRINTF_LIKE(1, 2) void console_note(const char *format, ...);
+PRINTF_LIKE(1, 2) void console_warn(const char *format, ...);
+
+/* Whether colour and progress bars are welcome: on a terminal, and without NO_COLOR. */
+bool console_is_fancy(FILE *stream);

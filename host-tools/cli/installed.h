@@ -1,0 +1,10 @@
+/* The files that come with the program, found from its own place so that any prefix works. */
+#pragma once
+
+#include "apdu/error.h"
+
+#include <limits.h>
+
+/* LIBDIR/vuicc/NAME and DATADIR/vuicc/NAME, as absolute paths. False if there is no such file. */
+bool installed_library(const char *name, char path[PATH_MAX], struct error *error);
+bool installed_data(const char *name, char path[PATH_MAX], struct error *error);

@@ -1,0 +1,46 @@
+#include "cli/arguments.h"
+#include "cli/help.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static int dispatch(char **words, struct error *error)
+{
+    if (!words[0]) {
+        error_set(error, ERROR_INPUT, "name a command; 'vuicc --help' lists them");
+        return ERROR_INPUT;
+    }
+    if (strcmp(words[0], "--version") == 0) {
+        puts("vuicc " VUICC_VERSION);
+        return 0;
+    }
+    const bool help = strcmp(words[0], "--help") == 0 || strcmp(words[0], "-h") == 0 ||
+                      strcmp(words[0], "help") == 0;
+    if (help && !words[1]) {
+        help_print_overview();
+        return 0;
+    }
+
+    struct arguments arguments;
+    const struct subcommand *subcommand = subcommand_find(words[help ? 1 : 0], error);
+    if (!subcommand || (!help && !arguments_parse(subcommand, words + 1, &arguments, error)))
+        return (int)error->kind;
+    if (help || arguments.help) {
+        help_print(subcommand);
+        return 0;
+    }
+    return subcommand->run(&arguments, error);
+}
+
+int main(int argc, char **argv)
+{
+    struct error error = {0};
+    int status = dispatch(argv + (argc > 0), &error);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == 0) {
+        error_set_errno(&error, "cannot write to standard output");
+        status = ERROR_ENVIRONMENT;
+    }
+    if (status != 0 && error.text[0])
+        fprintf(stderr, "vuicc: %s\n", error.text);
+    return status;
+}

@@ -1,0 +1,18 @@
+/* --trace and its kin: the options of every command that moves APDUs. */
+#pragma once
+
+#include "cli/arguments.h"
+#include "terminal/link.h"
+
+extern const struct option watch_options[];
+
+struct watch;
+
+/* Opens what the options ask for, which may be nothing. */
+struct watch *watch_open(const struct arguments *arguments, struct error *error);
+/* An observer for one card, which lasts as long as the watch. `label` tells cards apart, or is
+ * NULL. */
+bool watch_card(struct watch *watch, const char *label, struct link_observer *observer,
+                struct error *error);
+/* False if something could not be written. Takes NULL. */
+bool watch_close(struct watch *watch, struct error *error);

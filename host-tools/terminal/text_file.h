@@ -1,0 +1,32 @@
+/*
+ * The one place that reads text which people saved. It takes UTF-8 with or without a BOM, UTF-16,
+ * and Windows-1252 where a line is not UTF-8, with any line ending, and gives UTF-8. It streams.
+ */
+#pragma once
+
+#include "apdu/bytes.h"
+#include "apdu/error.h"
+
+enum {
+    TEXT_LINE_MAX = 1 << 20,
+};
+
+struct text_file;
+
+/* "-" is standard input. */
+struct text_file *text_file_open(const char *path, struct error *error);
+/* `content` must outlive the file; `name` is for errors. */
+struct text_file *text_file_of(const char *name, struct bytes content, struct error *error);
+void text_file_close(struct text_file *file);
+
+/*
+ * The next line without its ending, or NULL at the end. The caller may change it, until the next
+ * call. False, with the file and line in the error, on a NUL, an overlong line or a failed read.
+ */
+bool text_file_line(struct text_file *file, char **line, struct error *error);
+const char *text_file_name(const struct text_file *file);
+/* Of the last line given, from 1. */
+size_t text_file_line_number(const struct text_file *file);
+
+/* Cuts white space, no-break spaces included, from both ends. */
+char *text_trim(char *text);

@@ -1,0 +1,36 @@
+pkg_check_modules(cmocka REQUIRED IMPORTED_TARGET cmocka)
+
+# Each unit/test_*.c is a cmocka program, with everything in support/ at hand.
+file(GLOB support CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support})
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support
+  PUBLIC vuicc_cli PkgConfig::cmocka PkgConfig::sqlite PkgConfig::pcsc Threads::Threads)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+foreach(source IN LISTS unit_tests)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_test(NAME unit/${name} COMMAND ${name})
+  set_tests_properties(unit/${name} PROPERTIES TIMEOUT 300)
+endforeach()
+
+# Each interop/test_*.py drives the built program, with real peers.
+find_program(PYTEST NAMES pytest-3 pytest REQUIRED)
+file(GLOB interop_tests CONFIGURE_DEPENDS interop/test_*.py)
+foreach(source IN LISTS interop_tests)
+  get_filename_component(name ${source} NAME_WE)
+  add_test(NAME interop/${name} COMMAND ${PYTEST} -q -rs -p no:cacheprovider ${source})
+  set_tests_properties(interop/${name} PROPERTIES TIMEOUT 300
+    SKIP_REGULAR_EXPRESSION "PEERS MISSING"
+    ENVIRONMENT "VUICC_BUILD=${PROJECT_BINARY_DIR};PYTHONDONTWRITEBYTECODE=1")
+endforeach()
+
+foreach(directory fuzz bench)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${directory}/CMakeLists.txt)
+    add_subdirectory(${directory})
+  endif()
+endforeach()

@@ -1,0 +1,33 @@
+/* cmocka, with hex for expectations. */
+#pragma once
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#undef fail /* the name belongs to apdu/error.h; tests use fail_test() */
+#undef fail_msg
+#define fail_test(...) (print_error(__VA_ARGS__), print_error("\n"), _fail(__FILE__, __LINE__))
+
+#include "apdu/error.h"
+#include "apdu/hex.h"
+#include "card/crypto/secret.h"
+
+/* Both last for the next 31 calls. */
+struct bytes unhex(const char *hex);
+const char *to_hex(struct bytes bytes);
+
+#define assert_hex(bytes, expected) assert_string_equal(to_hex(bytes), to_hex(unhex(expected)))
+
+void check_contains(const char *text, const char *part, const char *file, int line);
+#define assert_contains(text, part) check_contains(text, part, __FILE__, __LINE__)
+
+/* A repeatable generator, for property tests. The seed is not zero. */
+uint64_t random_next(uint64_t *seed);
+size_t random_below(uint64_t *seed, size_t limit);
+struct entropy seeded_entropy(uint64_t *seed);
+
+/* A path in a directory that is removed when the program ends. It lasts for the next 31 calls. */
+const char *scratch_path(const char *name);
