@@ -2,8 +2,10 @@
 #pragma once
 
 #include "cli/arguments.h"
+#include "terminal/capture.h"
 #include "terminal/link.h"
 
+/* --trace, --pcap, --gsmtap and --secrets */
 extern const struct option watch_options[];
 
 struct watch;
@@ -14,5 +16,7 @@ struct watch *watch_open(const struct arguments *arguments, struct error *error)
  * NULL. */
 bool watch_card(struct watch *watch, const char *label, struct link_observer *observer,
                 struct error *error);
+/* For NAS messages. NULL if nothing is captured, or if `watch` is NULL. */
+struct capture *watch_capture(const struct watch *watch);
 /* False if something could not be written. Takes NULL. */
 bool watch_close(struct watch *watch, struct error *error);

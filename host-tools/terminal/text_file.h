@@ -30,3 +30,5 @@ size_t text_file_line_number(const struct text_file *file);
 
 /* Cuts white space, no-break spaces included, from both ends. */
 char *text_trim(char *text);
+/* Turns each tab, no-break space and the like into ' ', in place. */
+char *text_plain_spaces(char *text);
