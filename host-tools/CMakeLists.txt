@@ -9,8 +9,12 @@ vuicc_layer(vuicc_formats AS formats DIRECTORY formats
   EXPORTS vuicc_card vuicc_terminal
   USES vuicc_sqlite PkgConfig::jansson PkgConfig::yaml ${CSV_LIBRARY})
 
+vuicc_layer(vuicc_conform AS conform DIRECTORY conform
+  EXPORTS vuicc_terminal USES vuicc_card vuicc_network)
+
 vuicc_layer(vuicc_cli AS cli DIRECTORY cli EXCLUDE "/cli/main\\.c$"
-  EXPORTS vuicc_card vuicc_reader vuicc_terminal vuicc_network vuicc_formats PkgConfig::jansson
+  EXPORTS vuicc_card vuicc_reader vuicc_terminal vuicc_network vuicc_formats vuicc_conform
+          PkgConfig::jansson
   USES PkgConfig::edit PkgConfig::event)
 
 add_executable(vuicc cli/main.c)

@@ -1,0 +1,21 @@
+#include "conform/kind.h"
+
+#include "apdu/names.h"
+
+extern const struct vector_kind keccak_kind;
+
+static const struct vector_kind *const kinds[] = {
+    &keccak_kind,
+};
+
+const struct vector_kind *vector_kind_find(const char *name, struct error *error)
+{
+    struct suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        if (names_match(kinds[i]->name, name))
+            return kinds[i];
+        suggestion_offer(&suggestion, kinds[i]->name);
+    }
+    fail_unknown(error, "kind", &suggestion, "vectors/README.md");
+    return NULL;
+}
