@@ -40,11 +40,11 @@ static void drop_settings(struct trial *trial)
 static void remove_card(struct trial *trial)
 {
     if (trial->card) {
-        link_close(trial->link);
+        link_close(trial->uicc.link);
         card_close(trial->card);
     }
     trial->card = NULL;
-    trial->link = NULL;
+    trial->uicc = (struct uicc){0};
     trial->random = NO_BYTES;
 }
 
@@ -63,18 +63,18 @@ bool trial_insert(struct trial *trial, struct bytes random, struct error *error)
     if (trial->setting_lost)
         return fail_no_memory(error);
     if (trial->foreign) {
-        trial->link = trial->foreign;
-        return link_reset(trial->link, error);
+        trial->uicc.link = trial->foreign;
+        return link_reset(trial->uicc.link, error);
     }
 
     trial->entropy = (struct entropy){replay_random, &trial->random};
     const struct card_options options = {.entropy = &trial->entropy};
     trial->card = card_open_memory((const char *const *)trial->settings, &options, error);
     drop_settings(trial);
-    trial->link = trial->card ? link_borrow_card(trial->card, error) : NULL;
-    if (!trial->link)
+    trial->uicc.link = trial->card ? link_borrow_card(trial->card, error) : NULL;
+    if (!trial->uicc.link)
         return false;
-    link_observe(trial->link, trial->observer);
+    link_observe(trial->uicc.link, trial->observer);
     trial->random = random;
     return true;
 }
@@ -83,26 +83,4 @@ void trial_end(struct trial *trial)
 {
     drop_settings(trial);
     remove_card(trial);
-}
-
-bool trial_command(struct trial *trial, const struct apdu *command, struct bytes *answer,
-                   struct error *error)
-{
-    char meaning[SW_TEXT_SIZE];
-    struct response response;
-    if (!link_command(trial->link, command, &response, error))
-        return false;
-    if (answer)
-        *answer = response.data;
-    return response.sw == SW_OK ||
-           fail(error, ERROR_REFUSED, "%02X %02X %02X %02X: the card answered %04X (%s)",
-                command->cla, command->ins, command->p1, command->p2, response.sw,
-                sw_explain(response.sw, meaning));
-}
-
-bool trial_select_usim(struct trial *trial, struct error *error)
-{
-    const struct apdu select = {CLA_ISO, INS_SELECT, 0x04, 0x0C,
-                                .data = BYTES(0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x02)};
-    return trial_command(trial, &select, NULL, error);
 }

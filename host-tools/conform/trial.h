@@ -1,10 +1,9 @@
 /* The card on which one set is tried: a fresh one in memory, or somebody else's. */
 #pragma once
 
-#include "apdu/sw.h"
 #include "card/crypto/secret.h"
 #include "conform/vector_set.h"
-#include "terminal/link.h"
+#include "terminal/uicc.h"
 
 enum {
     TRIAL_SETTINGS_MAX = 144,
@@ -20,7 +19,7 @@ struct trial {
     struct bytes random;
     struct entropy entropy;
     struct card *card;
-    struct link *link;
+    struct uicc uicc;
 };
 
 /* These gather KEY=VALUE settings for the next card. Empty hex sets nothing. */
@@ -28,13 +27,8 @@ PRINTF_LIKE(2, 3) void trial_set(struct trial *trial, const char *format, ...);
 void trial_set_hex(struct trial *trial, const char *key, struct bytes value);
 
 /*
- * Puts a demo card with those settings at `trial->link`, in place of any earlier one. It draws
+ * Puts a demo card with those settings at `trial->uicc`, in place of any earlier one. It draws
  * `random` as its first random bytes.
  */
 bool trial_insert(struct trial *trial, struct bytes random, struct error *error);
 void trial_end(struct trial *trial);
-
-/* Sends a command, which fails the set unless it ends in 9000. `answer` may be NULL. */
-bool trial_command(struct trial *trial, const struct apdu *command, struct bytes *answer,
-                   struct error *error);
-bool trial_select_usim(struct trial *trial, struct error *error);

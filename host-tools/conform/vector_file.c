@@ -179,26 +179,40 @@ static bool begin_set(struct parser *parser, char *line, struct error *error)
     return (set->name && (parser->script || !set->kind->has_script)) || fail_no_memory(error);
 }
 
-/* Whether the line is `NAME = VALUE`. No line of a script starts with a word and "=". */
-static bool is_field(const char *line)
+static size_t name_length(const char *line)
 {
-    static const char name_characters[] = "abcdefghijklmnopqrstuvwxyz"
-                                          "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-*'";
-    const char *end = line + strspn(line, name_characters);
+    return strcspn(line, "= \t");
+}
+
+/* Whether the line is `NAME = VALUE`. */
+static bool is_assignment(const char *line)
+{
+    const char *end = line + name_length(line);
     return end > line && end[strspn(end, " \t")] == '=';
+}
+
+/* An APDU with its expectation is an assignment too, but not to a field. */
+static bool is_script_line(const struct vector_kind *kind, const char *line)
+{
+    const struct field *field;
+    const size_t len = name_length(line);
+    for (size_t i = 0; is_assignment(line) && (field = field_at(kind, i)); i++)
+        if (strlen(field->name) == len && strncasecmp(line, field->name, len) == 0)
+            return false;
+    return true;
 }
 
 /* Leaves the name in `line`, and returns the value. */
 static const char *split_field(char *line)
 {
     const char *value = text_trim(strchr(line, '=') + 1);
-    line[strcspn(line, "= \t")] = '\0';
+    line[name_length(line)] = '\0';
     return value;
 }
 
 static bool parse_kind(struct vector_set *header, char *line, struct error *error)
 {
-    const char *value = is_field(line) ? split_field(line) : NULL;
+    const char *value = is_assignment(line) ? split_field(line) : NULL;
     if (!value || !names_match(line, "kind"))
         return fail(error, ERROR_INPUT, "a vector file starts with 'kind = NAME'");
     header->kind = vector_kind_find(value, error);
@@ -214,17 +228,21 @@ static bool parse_field(struct vector_set *set, char *line, struct error *error)
 
 static bool parse_line(struct parser *parser, char *line, struct error *error)
 {
-    if (parser->script)
-        fprintf(parser->script, "%s\n", is_field(line) ? "" : line);
+    if (parser->script) {
+        const bool scripted = is_script_line(parser->set->kind, line);
+        fprintf(parser->script, "%s\n", scripted ? line : "");
+        if (scripted)
+            return true;
+    }
     if (!*line || *line == '#')
         return true;
     if (!parser->set->kind)
         return parse_kind(parser->set, line, error);
     if (*line == '[')
         return begin_set(parser, line, error);
-    if (is_field(line))
+    if (is_assignment(line))
         return parse_field(parser->set, line, error);
-    return parser->script || fail(error, ERROR_INPUT, "expected 'field = value' or '[name]'");
+    return fail(error, ERROR_INPUT, "expected 'field = value' or '[name]'");
 }
 
 static bool parse(struct parser *parser, struct text_file *text, struct error *error)
