@@ -4,6 +4,7 @@ project(vuicc VERSION 1.0.0 DESCRIPTION "A software SIM card and the network it 
 option(BUILD_TESTING "Build the tests" ON)
 option(VUICC_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(VUICC_WERROR "Treat compiler warnings as errors" OFF)
+option(VUICC_FUZZ "Build the fuzz targets for libFuzzer (needs clang)" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

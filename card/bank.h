@@ -1,0 +1,60 @@
+/* Card files as their keeper sees them: making, listing, describing and changing cards. */
+#pragma once
+
+#include "apdu/bcd.h"
+#include "apdu/pairs.h"
+#include "card/card.h"
+
+enum {
+    ICCID_SIZE = 21, /* as a string */
+};
+
+struct card_identity {
+    char imsi[IMSI_SIZE];
+    char iccid[ICCID_SIZE];
+};
+
+/* Who takes part when a card is made or changed. Any function may be NULL. */
+struct issuer {
+    /* About a value that is taken though it looks wrong. */
+    void (*warn)(void *context, const char *text);
+    /* Sees all settings of a new card, secrets too, and may give more settings to put on it. */
+    bool (*enrol)(void *context, const struct pairs *card, struct pairs *provision,
+                  struct error *error);
+    void *context;
+};
+
+/* A card file in the making, which appears whole or not at all. Memory does not grow with it. */
+struct bank_writer;
+
+/* `issuer` may be NULL, and otherwise outlives the writer. */
+struct bank_writer *bank_create(const char *path, const struct issuer *issuer, struct error *error);
+/*
+ * What is not given has its default, and keys are random. An error about one setting starts with
+ * its name and a colon; so does that about a duplicate. After an error, abandon the writer.
+ */
+bool bank_add(struct bank_writer *writer, const struct pairs *settings, struct card_identity *made,
+              struct error *error);
+/* Both end the writer. Abandoning takes NULL. */
+bool bank_finish(struct bank_writer *writer, struct error *error);
+void bank_abandon(struct bank_writer *writer);
+
+/* A card in memory, made as bank_add() makes one but on top of the demo card. */
+struct card *card_make(const struct pairs *settings, const struct issuer *issuer,
+                       const struct card_options *options, struct error *error);
+
+/* Visits the cards of a file in the order of their making, until `visit` is false. */
+bool bank_list(const char *path,
+               bool (*visit)(void *context, const struct card_identity *card, struct error *error),
+               void *context, struct error *error);
+/* Whether CARD names a whole file of several cards. */
+bool bank_holds_several(const char *name);
+
+/* Opens CARD to look at it, even while another process powers it. It stores nothing. */
+struct card *card_inspect(const char *name, struct error *error);
+/* Appends the settings that have a value, in the order of their table. */
+bool card_describe(const struct card *card, bool secrets, struct pairs *settings,
+                   struct error *error);
+/* Changes all of them or none, and resets the card. */
+bool card_change(struct card *card, const struct pairs *settings, const struct issuer *issuer,
+                 struct error *error);

@@ -1,0 +1,119 @@
+#include "card/store/sqlite/new_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static int directory_len(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash + 1 - path) : 0;
+}
+
+static bool fail_exists(const char *path, struct error *error)
+{
+    return fail(error, ERROR_INPUT, "%s exists, and is never overwritten", path);
+}
+
+static bool is_absent(const char *path, struct error *error)
+{
+    struct stat status;
+    return lstat(path, &status) != 0 || fail_exists(path, error);
+}
+
+/* The lock tells a file in the making from a leftover; its last holder may have renamed it. */
+static bool lock_temporary(struct new_file *file, const char *path, struct error *error)
+{
+    for (;;) {
+        struct stat opened, named;
+        file->fd = open(file->temporary, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+        if (file->fd < 0)
+            return fail_errno(error, "cannot create %s", path);
+        const bool locked = flock(file->fd, LOCK_EX) == 0 && fstat(file->fd, &opened) == 0;
+        if (locked && lstat(file->temporary, &named) == 0 && named.st_ino == opened.st_ino) {
+            if (opened.st_size == 0 && opened.st_uid == geteuid() && fchmod(file->fd, 0600) == 0)
+                return true;
+            if (unlink(file->temporary) != 0)
+                break;
+        }
+        if (!locked)
+            break;
+        close(file->fd);
+    }
+    error_set_errno(error, "cannot use %s", file->temporary);
+    close(file->fd);
+    return false;
+}
+
+bool new_file_begin(struct new_file *file, const char *path, struct error *error)
+{
+    const int directory = directory_len(path);
+    if (!path[directory])
+        return fail(error, ERROR_INPUT, "'%s' is not a file name", path);
+    if (snprintf(file->temporary, sizeof file->temporary, "%.*s.%s.partial", directory, path,
+                 path + directory) >= (int)sizeof file->temporary)
+        return fail(error, ERROR_INPUT, "the file name is too long");
+    if (!is_absent(path, error) || !lock_temporary(file, path, error))
+        return false;
+    if (is_absent(path, error))
+        return true;
+    new_file_abandon(file);
+    return false;
+}
+
+/* SQLite would replay the log of a deleted file of the same name into the new one. */
+static void remove_stale_logs(const char *path)
+{
+    static const char *const suffixes[] = {"-wal", "-shm", "-journal", NULL};
+    char log[PATH_MAX + sizeof "-journal"];
+    for (const char *const *suffix = suffixes; *suffix; suffix++) {
+        snprintf(log, sizeof log, "%s%s", path, *suffix);
+        unlink(log);
+    }
+}
+
+static void sync_directory(const char *path)
+{
+    char directory[PATH_MAX];
+    snprintf(directory, sizeof directory, "%.*s.", directory_len(path), path);
+    const int fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd >= 0) {
+        fsync(fd);
+        close(fd);
+    }
+}
+
+static bool rename_new(const char *from, const char *to)
+{
+    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
+        return true;
+    /* Some file systems, NFS among them, lack the flag. */
+    return errno == EINVAL && link(from, to) == 0 && unlink(from) == 0;
+}
+
+bool new_file_publish(struct new_file *file, const char *path, struct error *error)
+{
+    bool published = is_absent(path, error);
+    if (published) {
+        remove_stale_logs(path);
+        published = (fsync(file->fd) == 0 && rename_new(file->temporary, path)) ||
+                    fail_errno(error, "cannot create %s", path);
+    }
+    if (!published) {
+        new_file_abandon(file);
+        return false;
+    }
+    sync_directory(path);
+    close(file->fd);
+    return true;
+}
+
+void new_file_abandon(struct new_file *file)
+{
+    unlink(file->temporary);
+    close(file->fd);
+}

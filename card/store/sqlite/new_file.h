@@ -1,0 +1,17 @@
+/* A file that is written under a hidden name, and appears whole or not at all. */
+#pragma once
+
+#include "apdu/error.h"
+
+#include <limits.h>
+
+struct new_file {
+    int fd;
+    char temporary[PATH_MAX];
+};
+
+/* Refuses a `path` that exists. Takes over what a killed process left under the hidden name. */
+bool new_file_begin(struct new_file *file, const char *path, struct error *error);
+/* Both end it. */
+bool new_file_publish(struct new_file *file, const char *path, struct error *error);
+void new_file_abandon(struct new_file *file);
