@@ -19,6 +19,7 @@ function(vuicc_layer target)
   if(NOT sources)
     add_library(${target} INTERFACE)
     target_include_directories(${target} INTERFACE ${view})
+    target_link_libraries(${target} INTERFACE ${layer_EXPORTS})
     return()
   endif()
 

@@ -1,0 +1,13 @@
+/* A network address as people write it: HOST:PORT, with an IPv6 address in brackets. */
+#pragma once
+
+#include "apdu/error.h"
+
+#include <stdint.h>
+
+struct endpoint {
+    char host[256];
+    uint16_t port;
+};
+
+bool endpoint_parse(const char *text, struct endpoint *endpoint, struct error *error);

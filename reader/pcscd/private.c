@@ -1,0 +1,216 @@
+/*
+ * A keeper process stands between us and the daemon. When our end of the lifeline closes, by
+ * private_pcscd_stop() or by SIGKILL alike, it ends the daemon and removes the directory.
+ */
+#include "reader/pcscd/private.h"
+
+#include "apdu/bytes.h"
+#include "reader/pcscd/launch.h"
+#include "reader/unix_socket.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+struct private_pcscd {
+    char directory[UNIX_PATH_SIZE - sizeof "/pcscd.comm" + 1]; /* mode 0700 */
+    char client_socket[UNIX_PATH_SIZE];
+    char card_socket[UNIX_PATH_SIZE];
+    pid_t keeper;
+    int lifeline;
+    int log;
+};
+
+static bool make_directory_in(const char *parent, struct private_pcscd *pcscd)
+{
+    const size_t size = sizeof pcscd->directory;
+    return parent && *parent == '/' &&
+           (size_t)snprintf(pcscd->directory, size, "%s/vuicc-XXXXXX", parent) < size &&
+           mkdtemp(pcscd->directory);
+}
+
+static bool make_directory(struct private_pcscd *pcscd, struct error *error)
+{
+    if (!make_directory_in(getenv("TMPDIR"), pcscd) && !make_directory_in("/tmp", pcscd))
+        return fail(error, ERROR_ENVIRONMENT, "cannot make a directory in /tmp: %s; set TMPDIR",
+                    strerror(errno));
+    snprintf(pcscd->client_socket, UNIX_PATH_SIZE, "%s/pcscd.comm", pcscd->directory);
+    snprintf(pcscd->card_socket, UNIX_PATH_SIZE, "%s/cards", pcscd->directory);
+    return true;
+}
+
+static void remove_directory(const struct private_pcscd *pcscd)
+{
+    unlink(pcscd->client_socket);
+    unlink(pcscd->card_socket);
+    rmdir(pcscd->directory);
+}
+
+static int listen_at(const char *path, int type)
+{
+    int fd = unix_bind(path, type);
+    if (fd >= 0 && listen(fd, SOMAXCONN) != 0)
+        close_descriptor(&fd);
+    return fd;
+}
+
+static int make_config(const struct private_reader *reader)
+{
+    char ours[32];
+    snprintf(ours, sizeof ours, "fd:%d:slots=%zu", LAUNCH_CARDS, reader->slots);
+    int fd = memfd_create("reader.conf", MFD_CLOEXEC);
+    if (fd >= 0 && dprintf(fd, "FRIENDLYNAME \"vuicc\"\nDEVICENAME %s\nLIBPATH /proc/self/fd/%d\n",
+                           reader->device ? reader->device : ours, LAUNCH_DRIVER) < 0)
+        close_descriptor(&fd);
+    return fd;
+}
+
+static bool open_descriptors(struct private_pcscd *pcscd, const struct private_reader *reader,
+                             int fds[LAUNCH_DESCRIPTORS], struct error *error)
+{
+    if ((fds[LAUNCH_DRIVER] = open(reader->driver, O_RDONLY | O_CLOEXEC)) < 0)
+        return fail_errno(error, "%s", reader->driver);
+    return ((pcscd->log = memfd_create("pcscd.log", MFD_CLOEXEC)) >= 0 &&
+            (fds[LAUNCH_INPUT] = open("/dev/null", O_RDONLY | O_CLOEXEC)) >= 0 &&
+            (fds[LAUNCH_OUTPUT] = fcntl(pcscd->log, F_DUPFD_CLOEXEC, 0)) >= 0 &&
+            (fds[LAUNCH_ERRORS] = fcntl(pcscd->log, F_DUPFD_CLOEXEC, 0)) >= 0 &&
+            (fds[LAUNCH_CLIENTS] = listen_at(pcscd->client_socket, SOCK_STREAM)) >= 0 &&
+            (fds[LAUNCH_CARDS] = listen_at(pcscd->card_socket, SOCK_SEQPACKET)) >= 0 &&
+            (fds[LAUNCH_CONFIG] = make_config(reader)) >= 0) ||
+           fail_errno(error, "cannot set up a pcscd in %s", pcscd->directory);
+}
+
+static void reap(pid_t child)
+{
+    while (waitpid(child, NULL, 0) < 0 && errno == EINTR)
+        continue;
+}
+
+static _Noreturn void keep(const struct private_pcscd *pcscd, const struct launch *launch,
+                           int lifeline)
+{
+    /* Out of reach of the signals that are meant for our user's command. */
+    sigset_t signals;
+    sigfillset(&signals);
+    sigprocmask(SIG_SETMASK, &signals, NULL);
+    signal(SIGCHLD, SIG_DFL);
+    setsid();
+
+    const pid_t keeper = getpid();
+    const pid_t daemon = fork();
+    if (daemon == 0) {
+        if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != keeper)
+            _exit(EXIT_FAILURE);
+        launch_pcscd(launch);
+    }
+    dup2(lifeline, 0);
+    closefrom(1);
+    if (daemon > 0) {
+        sigemptyset(&signals);
+        sigaddset(&signals, SIGCHLD);
+        struct pollfd ends[] = {{0, POLLIN, 0}, {signalfd(-1, &signals, 0), POLLIN, 0}};
+        struct signalfd_siginfo news;
+        while (poll(ends, COUNT_OF(ends), -1) > 0 && !ends[0].revents &&
+               read(ends[1].fd, &news, sizeof news) > 0 &&
+               (news.ssi_code == CLD_STOPPED || news.ssi_code == CLD_CONTINUED))
+            continue;
+        kill(daemon, SIGKILL); /* it has nothing to save, and takes a second over SIGTERM */
+        reap(daemon);
+    }
+    remove_directory(pcscd);
+    _exit(EXIT_SUCCESS);
+}
+
+static bool start_keeper(struct private_pcscd *pcscd, const struct launch *launch,
+                         struct error *error)
+{
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        return fail_errno(error, "cannot start pcscd");
+    pcscd->lifeline = ends[0];
+    pcscd->keeper = fork();
+    if (pcscd->keeper == 0)
+        keep(pcscd, launch, ends[1]);
+    close_descriptor(&ends[1]);
+    return pcscd->keeper > 0 || fail_errno(error, "cannot start pcscd");
+}
+
+struct private_pcscd *private_pcscd_start(const struct private_reader *reader, struct error *error)
+{
+    struct launch launch;
+    struct private_pcscd *pcscd = malloc(sizeof *pcscd);
+    if (!pcscd) {
+        error_no_memory(error);
+        return NULL;
+    }
+    *pcscd = (struct private_pcscd){.lifeline = -1, .log = -1};
+    if (!launch_find_pcscd(&launch, error) || !make_directory(pcscd, error)) {
+        free(pcscd);
+        return NULL;
+    }
+
+    for (size_t i = 0; i < LAUNCH_DESCRIPTORS; i++)
+        launch.fds[i] = -1;
+    const bool started =
+        open_descriptors(pcscd, reader, launch.fds, error) && start_keeper(pcscd, &launch, error);
+    for (size_t i = 0; i < LAUNCH_DESCRIPTORS; i++)
+        close_descriptor(&launch.fds[i]);
+    if (started)
+        return pcscd;
+    private_pcscd_stop(pcscd);
+    return NULL;
+}
+
+void private_pcscd_stop(struct private_pcscd *pcscd)
+{
+    if (!pcscd)
+        return;
+    if (pcscd->keeper > 0) {
+        shutdown(pcscd->lifeline, SHUT_RDWR); /* a forked child may hold it too */
+        reap(pcscd->keeper);
+    }
+    remove_directory(pcscd);
+    close_descriptor(&pcscd->lifeline);
+    close_descriptor(&pcscd->log);
+    free(pcscd);
+}
+
+const char *private_pcscd_client_socket(const struct private_pcscd *pcscd)
+{
+    return pcscd->client_socket;
+}
+
+const char *private_pcscd_card_socket(const struct private_pcscd *pcscd)
+{
+    return pcscd->card_socket;
+}
+
+int private_pcscd_lifeline(const struct private_pcscd *pcscd)
+{
+    return pcscd->lifeline;
+}
+
+void private_pcscd_explain(const struct private_pcscd *pcscd, const char *what, struct error *error)
+{
+    char log[2048] = "";
+    if (pread(pcscd->log, log, sizeof log - 1, 0) < 0)
+        log[0] = '\0';
+    /* The first complaint is the cause, but for the one about the pid file, which is our doing. */
+    char *rest = log;
+    const char *line;
+    do
+        line = strsep(&rest, "\n");
+    while (line && strstr(line, "pcscd.pid"));
+    error_set(error, ERROR_ENVIRONMENT, "%s%s%s", what, line && *line ? ": " : "",
+              line ? line : "");
+}

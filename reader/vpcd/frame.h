@@ -1,0 +1,19 @@
+/*
+ * The protocol of vsmartcard's driver, vpcd. A frame, either way, is a length of two bytes and a
+ * payload. The reader speaks first: one byte to control the card, or an APDU.
+ */
+#pragma once
+
+#include "reader/seat.h"
+
+enum {
+    VPCD_LENGTH_LEN = 2,
+    VPCD_FRAME_MAX = VPCD_LENGTH_LEN + UINT16_MAX,
+    VPCD_REPLY_MAX = VPCD_LENGTH_LEN + APDU_RESPONSE_MAX,
+};
+
+/*
+ * Takes one frame from `stream`, and writes the frame that answers it, if any, to `reply`.
+ * False, with `stream` as it was, if no whole frame is there.
+ */
+bool vpcd_answer_frame(const struct seat *seat, struct bytes *stream, struct byte_writer *reply);
