@@ -270,7 +270,7 @@ static void describe(const struct expectation *expectation, bool with_data, char
 }
 
 bool expectation_check(const struct expectation *expectation, const struct response *response,
-                       bool secret, struct error *error)
+                       struct error *error)
 {
     char expected[HEX_SIZE(SHOWN_MAX) + 32], got[HEX_SIZE(SHOWN_MAX)], meaning[SW_TEXT_SIZE];
     if (!patterns_match(expectation, response, false)) {
@@ -285,9 +285,6 @@ bool expectation_check(const struct expectation *expectation, const struct respo
     else
         return true;
 
-    if (secret)
-        return fail(error, ERROR_REFUSED,
-                    "the data are not as expected; they hold keys, which --secrets shows");
     char sw[sizeof " 9000"] = "";
     if (expectation->has_sw)
         snprintf(sw, sizeof sw, " %04X", response->sw);

@@ -16,6 +16,6 @@ void expectation_free(struct expectation *expectation);
 
 /* Whether it asks for 61xx, 9Fxx or 6Cxx, which are seen only if they are not followed. */
 bool expectation_needs_raw(const struct expectation *expectation);
-/* If `secret`, the error shows neither the data nor what was expected of it. */
+/* The error says what was expected and what came. */
 bool expectation_check(const struct expectation *expectation, const struct response *response,
-                       bool secret, struct error *error);
+                       struct error *error);

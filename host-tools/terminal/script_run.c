@@ -26,8 +26,8 @@ bool script_run_step(struct script_runner *runner, const struct script_step *ste
     *result = (struct step_result){.step = step};
     if (!perform(runner, step, &result->response, error))
         return false;
-    result->passed = !step->expectation || expectation_check(step->expectation, &result->response,
-                                                             false, &result->mismatch);
+    result->passed = !step->expectation ||
+                     expectation_check(step->expectation, &result->response, &result->mismatch);
     if (runner->report)
         runner->report(runner->context, result);
     return true;

@@ -1,0 +1,46 @@
+#include "cli/steps.h"
+
+#include "cli/help.h"
+#include "terminal/content.h"
+
+const struct option step_options[] = {
+    {"raw", NULL, "do not follow 61xx, 9Fxx and 6Cxx", false},
+    {0},
+};
+
+void step_print(void *unused, const struct step_result *result)
+{
+    (void)unused;
+    const struct response *response = &result->response;
+    switch (result->step->kind) {
+    case STEP_APDU:
+        content_print_hex(stdout, response->data);
+        printf("%s%04X\n", response->data.len ? " " : "", response->sw);
+        break;
+    case STEP_RESET:
+        fputs("ATR ", stdout);
+        content_print_hex(stdout, response->data);
+        putchar('\n');
+        break;
+    case STEP_ECHO:
+        puts(result->step->text);
+        break;
+    default:
+        return;
+    }
+    /* The card has changed by now, so its answer must not be lost with a killed process. */
+    fflush(stdout);
+}
+
+void step_print_help(void)
+{
+    puts("\nSteps:");
+    help_print_row("HEX", "send an APDU");
+    help_print_row("HEX = [DATA] SW", "and check the answer; ? is any digit, * any bytes");
+    help_print_row("raw HEX [= [DATA] SW]", "send any bytes, and follow nothing");
+    help_print_row("apdu HEX [OPTION...]", "pySim's line: --expect-sw, --expect-response-regex");
+    help_print_row("reset [= ATR]", "reset the card");
+    help_print_row("echo TEXT", "print the text");
+    help_print_row("exit", "stop here");
+    help_print_row("# TEXT", "a comment");
+}

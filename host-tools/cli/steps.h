@@ -1,0 +1,13 @@
+/* What `apdu`, `script` and `shell` share. */
+#pragma once
+
+#include "cli/subcommand.h"
+#include "terminal/script.h"
+
+/* --raw */
+extern const struct option step_options[];
+
+/* A script runner's report: `DATA SW` or `SW`, `ATR HEX`, or an echo's text, on standard output. */
+void step_print(void *unused, const struct step_result *result);
+/* The steps of the script language, as a part of --help. */
+void step_print_help(void);

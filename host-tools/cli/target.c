@@ -1,0 +1,62 @@
+#include "cli/target.h"
+
+#include "card/card.h"
+#include "terminal/link_pcsc.h"
+
+__attribute__((weak)) struct link *link_open_nfc(const char *connstring, struct error *error);
+
+const struct option target_options[] = {
+    {"card", "CARD", "a card file, or FILE:IMSI in a bank, run in this process", false},
+    {"reader", "NAME|INDEX", "a PC/SC reader: its index from 0, or a part of its name", false},
+    {"nfc", "CONNSTRING", "a libnfc device, such as pn532_uart:/dev/ttyUSB0", false},
+    {"sync", NULL, "with --card: put each change on the disk before answering", false},
+    {0},
+};
+
+static bool check_options(const struct arguments *arguments, struct error *error)
+{
+    const bool card = option_given(arguments, "card");
+    const int count = card + option_given(arguments, "reader") + option_given(arguments, "nfc");
+    if (count == 0)
+        return fail(error, ERROR_INPUT,
+                    "name the card with --card CARD, --reader NAME|INDEX or --nfc CONNSTRING");
+    if (count > 1)
+        return fail(error, ERROR_INPUT, "give only one of --card, --reader and --nfc");
+    if (!card && option_given(arguments, "sync"))
+        return fail(error, ERROR_INPUT, "--sync goes with --card");
+    return true;
+}
+
+static struct link *open_link(const struct arguments *arguments, struct error *error)
+{
+    if (option_given(arguments, "reader"))
+        return link_open_pcsc(option_value(arguments, "reader"), error);
+    if (option_given(arguments, "nfc"))
+        return link_open_nfc(option_value(arguments, "nfc"), error);
+    const struct card_options options = {.sync = option_given(arguments, "sync")};
+    return link_open_card(option_value(arguments, "card"), &options, error);
+}
+
+bool target_open(const struct arguments *arguments, struct target *target, struct error *error)
+{
+    *target = (struct target){0};
+    if (!check_options(arguments, error))
+        return false;
+    /* The card comes first, so that an earlier capture is not lost to a mistyped name. */
+    struct link_observer observer;
+    target->link = open_link(arguments, error);
+    target->watch = target->link ? watch_open(arguments, error) : NULL;
+    if (!target->watch || !watch_card(target->watch, NULL, &observer, error))
+        return target_close(target, false, error);
+    link_observe(target->link, observer);
+    return true;
+}
+
+bool target_close(struct target *target, bool done, struct error *error)
+{
+    struct error lesser;
+    link_close(target->link);
+    const bool written_whole = watch_close(target->watch, done ? error : &lesser);
+    *target = (struct target){0};
+    return done && written_whole;
+}

@@ -1,0 +1,136 @@
+#include "cli/watch.h"
+
+#include "card/crypto/secret.h"
+#include "cli/console.h"
+#include "terminal/trace.h"
+
+#include <stdlib.h>
+
+enum {
+    MASK_BYTE = 0xFF, /* what a capture holds in place of a secret */
+    LABEL_SIZE = 64,
+};
+
+const struct option watch_options[] = {
+    {"trace", NULL, "show each APDU, decoded, on standard error", false},
+    {"pcap", "FILE", "write a capture for Wireshark", false},
+    {"gsmtap", "HOST[:PORT]", "send a live GSMTAP feed over UDP (port 4729)", false},
+    {"secrets", NULL, "do not mask PINs and keys", false},
+    {0},
+};
+
+struct watched_card {
+    struct watched_card *next;
+    struct watch *watch;
+    size_t number;
+    char label[LABEL_SIZE];
+    struct trace trace;
+    struct tracker tracker;
+};
+
+struct watch {
+    bool tracing, secrets;
+    struct capture *capture;
+    struct watched_card *cards; /* the newest first */
+};
+
+struct watch *watch_open(const struct arguments *arguments, struct error *error)
+{
+    struct watch *watch = calloc(1, sizeof *watch);
+    if (!watch) {
+        error_no_memory(error);
+        return NULL;
+    }
+    watch->tracing = option_given(arguments, "trace");
+    watch->secrets = option_given(arguments, "secrets");
+    const char *path = option_value(arguments, "pcap");
+    const char *gsmtap = option_value(arguments, "gsmtap");
+    if (!path && !gsmtap)
+        return watch;
+    watch->capture = capture_open(path, gsmtap, error);
+    if (watch->capture)
+        return watch;
+    free(watch);
+    return NULL;
+}
+
+static void on_reset(void *context, const struct atr *atr)
+{
+    struct watched_card *card = context;
+    tracker_reset(&card->tracker);
+    if (card->watch->tracing)
+        trace_atr(&card->trace, atr);
+    capture_atr(card->watch->capture, card->number, atr);
+}
+
+static struct bytes write_masked(struct byte_writer *out, struct bytes bytes, struct span secret)
+{
+    const size_t start = out->len;
+    write_bytes(out, bytes_slice(bytes, 0, secret.start));
+    write_fill(out, MASK_BYTE, secret.len);
+    write_bytes(out, bytes_slice(bytes, secret.start + secret.len, bytes.len));
+    return bytes_slice(written(out), start, bytes.len);
+}
+
+static void capture_masked(const struct watched_card *card, const struct exchange *exchange)
+{
+    uint8_t copies[2 * APDU_EXTENDED_MAX];
+    struct byte_writer out = WRITER_OF(copies);
+    const struct bytes command = write_masked(&out, exchange->command, exchange->secret_command);
+    const struct response response = {
+        write_masked(&out, exchange->response.data, exchange->secret_answer),
+        exchange->response.sw,
+    };
+    capture_apdu(card->watch->capture, card->number, command, &response);
+    secret_wipe(copies, out.len);
+}
+
+static void on_apdu(void *context, struct bytes command, const struct response *response)
+{
+    struct watched_card *card = context;
+    struct exchange exchange = tracker_follow(&card->tracker, command, response);
+    if (card->watch->secrets)
+        exchange.secret_command = exchange.secret_answer = (struct span){0};
+    if (card->watch->tracing)
+        trace_exchange(&card->trace, &exchange);
+    if (card->watch->capture)
+        capture_masked(card, &exchange);
+}
+
+bool watch_card(struct watch *watch, const char *label, struct link_observer *observer,
+                struct error *error)
+{
+    *observer = (struct link_observer){0};
+    if (!watch->tracing && !watch->capture)
+        return true;
+    struct watched_card *card = calloc(1, sizeof *card);
+    if (!card)
+        return fail_no_memory(error);
+    card->next = watch->cards;
+    card->watch = watch;
+    card->number = card->next ? card->next->number + 1 : 0;
+    snprintf(card->label, sizeof card->label, "%s", label ? label : "");
+    card->trace = (struct trace){stderr, label ? card->label : NULL, console_is_fancy(stderr)};
+    watch->cards = card;
+    *observer = (struct link_observer){on_reset, on_apdu, card};
+    return true;
+}
+
+struct capture *watch_capture(const struct watch *watch)
+{
+    return watch ? watch->capture : NULL;
+}
+
+bool watch_close(struct watch *watch, struct error *error)
+{
+    if (!watch)
+        return true;
+    while (watch->cards) {
+        struct watched_card *card = watch->cards;
+        watch->cards = card->next;
+        free(card);
+    }
+    const bool whole = capture_close(watch->capture, error);
+    free(watch);
+    return whole;
+}

@@ -1,0 +1,331 @@
+#include "terminal/content.h"
+
+#include "apdu/bcd.h"
+#include "apdu/names.h"
+#include "apdu/tlv.h"
+
+#include <stdlib.h>
+#include <uchar.h>
+
+enum {
+    UNUSED = 0xFF,
+    TAG_APPLICATION = 0x61,
+    TAG_AID = 0x4F,
+    TAG_LABEL = 0x50,
+    TAG_ISIM_TEXT = 0x80,
+    DIALLING_TAIL_LEN = 14, /* what follows the name in a dialling number's record */
+};
+
+void content_print_hex(FILE *out, struct bytes bytes)
+{
+    for (size_t i = 0; i < bytes.len; i++)
+        fprintf(out, "%02X", bytes.data[i]);
+}
+
+/* As UTF-8. A card must not get to steer the user's terminal. */
+static void print_character(FILE *out, unsigned code)
+{
+    if (code < ' ' || (code >= 0x7F && code < 0xA0) || (code >= 0xD800 && code <= 0xDFFF))
+        fputc('?', out);
+    else if (code < 0x80)
+        fputc((int)code, out);
+    else if (code < 0x800)
+        fprintf(out, "%c%c", 0xC0 | code >> 6, 0x80 | (code & 0x3F));
+    else
+        fprintf(out, "%c%c%c", 0xE0 | code >> 12, 0x80 | (code >> 6 & 0x3F), 0x80 | (code & 0x3F));
+}
+
+static void print_ascii(FILE *out, struct bytes text)
+{
+    for (size_t i = 0; i < text.len; i++)
+        print_character(out, text.data[i] < 0x80 ? text.data[i] : '?');
+}
+
+/* A name, in one of the four codings of TS 102 221 annex A. */
+static void print_alpha(FILE *out, struct bytes alpha)
+{
+    enum {
+        UCS2 = 0x80,
+        UCS2_SHORT_BASE = 0x81,
+        UCS2_LONG_BASE = 0x82
+    };
+    /* TS 23.038 6.2.1 */
+    static const char16_t gsm[] = u"@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ\033ÆæßÉ"
+                                  u" !\"#¤%&'()*+,-./0123456789:;<=>?"
+                                  u"¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§"
+                                  u"¿abcdefghijklmnopqrstuvwxyzäöñüà";
+    struct byte_reader in = reader_of(alpha);
+    const uint8_t coding = read_u8(&in);
+    struct bytes text = NO_BYTES;
+    unsigned base = 0;
+    fputc('"', out);
+    if (coding == UCS2) {
+        for (uint16_t code; (code = read_u16(&in)) != UINT16_MAX && !in.failed;)
+            print_character(out, code);
+    } else if (coding == UCS2_SHORT_BASE || coding == UCS2_LONG_BASE) {
+        const size_t count = read_u8(&in);
+        base = coding == UCS2_LONG_BASE ? read_u16(&in) : (unsigned)read_u8(&in) << 7;
+        text = read_bytes(&in, count);
+    } else {
+        text = bytes_trim(alpha, UNUSED);
+    }
+    for (size_t i = 0; i < text.len; i++) {
+        const uint8_t c = text.data[i];
+        print_character(out, c < 0x80 ? gsm[c] : (uint16_t)(base + (c & 0x7F)));
+    }
+    fputc('"', out);
+}
+
+static bool print_plmn(FILE *out, struct bytes plmn)
+{
+    char digits[7];
+    if (plmn.len != PLMN_LEN || !plmn_decode(plmn.data, digits))
+        return false;
+    fprintf(out, "%.3s-%s", digits, digits + MCC_DIGITS);
+    return true;
+}
+
+static bool iccid(FILE *out, struct bytes content)
+{
+    char digits[21];
+    return bcd_decode(content, digits, sizeof digits) && fprintf(out, "ICCID %s", digits);
+}
+
+static bool imsi(FILE *out, struct bytes content)
+{
+    char digits[IMSI_SIZE];
+    return ef_imsi_decode(content, digits) && fprintf(out, "IMSI %s", digits);
+}
+
+static bool languages(FILE *out, struct bytes content)
+{
+    struct byte_reader in = reader_of(bytes_trim(content, UNUSED));
+    fputs("languages", out);
+    while (reader_has_more(&in)) {
+        fputc(' ', out);
+        print_ascii(out, read_bytes(&in, 2));
+    }
+    return reader_done(&in);
+}
+
+static struct bytes application_object(struct bytes record, uint32_t tag)
+{
+    struct bytes objects, value;
+    const bool found =
+        tlv_find(record, TAG_APPLICATION, &objects) && tlv_find(objects, tag, &value);
+    return found ? value : NO_BYTES;
+}
+
+struct bytes content_aid(struct bytes record)
+{
+    return application_object(record, TAG_AID);
+}
+
+static bool application(FILE *out, struct bytes record)
+{
+    print_alpha(out, application_object(record, TAG_LABEL));
+    fputs(", AID ", out);
+    content_print_hex(out, content_aid(record));
+    return content_aid(record).len;
+}
+
+static bool administrative_data(FILE *out, struct bytes content)
+{
+    struct byte_reader in = reader_of(content);
+    const uint8_t mode = read_u8(&in);
+    read_u16(&in);
+    if (mode == 0)
+        fputs("normal operation", out);
+    else
+        fprintf(out, "operation mode %02X", mode);
+    if (reader_has_more(&in))
+        fprintf(out, ", MNC of %d digits", read_u8(&in) & 0x0F);
+    return !in.failed;
+}
+
+static bool provider_name(FILE *out, struct bytes content)
+{
+    fputs("service provider ", out);
+    print_alpha(out, bytes_slice(content, 1, content.len));
+    return true;
+}
+
+static bool access_classes(FILE *out, struct bytes content)
+{
+    struct byte_reader in = reader_of(content);
+    const unsigned classes = read_u16(&in);
+    fputs(classes ? "access classes" : "no access class", out);
+    for (unsigned n = 0; classes >> n; n++)
+        if (classes >> n & 1)
+            fprintf(out, " %u", n);
+    return reader_done(&in);
+}
+
+/* A service has `width` bits, and is there if all are set. */
+static bool print_services(FILE *out, struct bytes table, size_t width)
+{
+    const unsigned all = (1U << width) - 1;
+    fputs(bytes_trim(table, 0).len ? "services" : "no service", out);
+    for (size_t bit = 0; bit < 8 * table.len; bit += width)
+        if (((unsigned)table.data[bit / 8] >> bit % 8 & all) == all)
+            fprintf(out, " %zu", bit / width + 1);
+    return true;
+}
+
+static bool services(FILE *out, struct bytes content)
+{
+    return print_services(out, content, 1);
+}
+
+static bool sim_services(FILE *out, struct bytes content)
+{
+    return print_services(out, content, 2);
+}
+
+static bool print_networks(FILE *out, struct bytes list, size_t technology_len)
+{
+    struct byte_reader in = reader_of(list);
+    fputs("networks", out);
+    while (reader_has_more(&in)) {
+        const struct bytes plmn = read_bytes(&in, PLMN_LEN);
+        read_bytes(&in, technology_len);
+        if (bytes_trim(plmn, UNUSED).len && !(fputc(' ', out) && print_plmn(out, plmn)))
+            return false;
+    }
+    return ftell(out) > (long)sizeof "networks";
+}
+
+static bool networks(FILE *out, struct bytes content)
+{
+    return print_networks(out, content, 0);
+}
+
+static bool networks_with_technology(FILE *out, struct bytes content)
+{
+    return print_networks(out, content, 2);
+}
+
+static bool location(FILE *out, struct bytes content)
+{
+    static const char *const states[] = {"updated", "not updated", "PLMN not allowed",
+                                         "location area not allowed"};
+    struct byte_reader in = reader_of(content);
+    const uint32_t tmsi = read_u32(&in);
+    const struct bytes plmn = read_bytes(&in, PLMN_LEN);
+    const uint16_t lac = read_u16(&in);
+    read_u8(&in);
+    const size_t state = read_u8(&in) & 0x07;
+    fprintf(out, "TMSI %08X, network ", tmsi);
+    if (!print_plmn(out, plmn))
+        fputs("none", out);
+    fprintf(out, ", LAC %04X, %s", lac, state < COUNT_OF(states) ? states[state] : "reserved");
+    return reader_done(&in);
+}
+
+static bool dialling_number(FILE *out, struct bytes record)
+{
+    enum {
+        TYPE_MASK = 0x70,
+        INTERNATIONAL = 0x10,
+        FILLER = 0x0F
+    };
+    struct byte_reader in = reader_of(record);
+    const struct bytes name = read_bytes(&in, record.len - min_size(record.len, DIALLING_TAIL_LEN));
+    struct byte_reader number = reader_of(read_lv(&in));
+    if (bytes_trim(name, UNUSED).len) {
+        print_alpha(out, name);
+        fputc(' ', out);
+    }
+    if ((read_u8(&number) & TYPE_MASK) == INTERNATIONAL)
+        fputc('+', out);
+    while (reader_has_more(&number)) {
+        const uint8_t pair = read_u8(&number);
+        for (int shift = 0; shift <= 4; shift += 4)
+            if ((pair >> shift & 0x0F) != FILLER)
+                fputc("0123456789*#p?e"[pair >> shift & 0x0F], out);
+    }
+    return true;
+}
+
+static bool routing_indicator(FILE *out, struct bytes content)
+{
+    char digits[5];
+    return bcd_decode(bytes_slice(content, 0, 2), digits, sizeof digits) &&
+           fprintf(out, "routing indicator %s", digits);
+}
+
+static bool isim_text(FILE *out, struct bytes content)
+{
+    struct bytes text;
+    if (!tlv_find(content, TAG_ISIM_TEXT, &text))
+        return false;
+    print_ascii(out, text);
+    return true;
+}
+
+/* What a decoder printed is dropped if it returns false. */
+static const struct decoder {
+    const char *file;
+    bool (*print)(FILE *out, struct bytes content);
+} decoders[] = {
+    /* TS 102 221 13 */
+    {"EF.DIR", application},
+    {"EF.ICCID", iccid},
+    {"EF.PL", languages},
+    /* TS 31.102 4.2 and 4.4, and their twins in TS 51.011 10 */
+    {"EF.LI", languages},
+    {"EF.IMSI", imsi},
+    {"EF.AD", administrative_data},
+    {"EF.SPN", provider_name},
+    {"EF.ACC", access_classes},
+    {"EF.UST", services},
+    {"EF.EST", services},
+    {"EF.SST", sim_services},
+    {"EF.FPLMN", networks},
+    {"EF.EHPLMN", networks},
+    {"EF.PLMNsel", networks},
+    {"EF.PLMNwAcT", networks_with_technology},
+    {"EF.OPLMNwAcT", networks_with_technology},
+    {"EF.HPLMNwAcT", networks_with_technology},
+    {"EF.LOCI", location},
+    {"EF.MSISDN", dialling_number},
+    {"EF.ADN", dialling_number},
+    {"EF.FDN", dialling_number},
+    {"EF.SDN", dialling_number},
+    {"EF.LND", dialling_number},
+    {"EF.MBDN", dialling_number},
+    {"EF.Routing_Indicator", routing_indicator},
+    /* TS 31.103 4.2 */
+    {"EF.IMPI", isim_text},
+    {"EF.DOMAIN", isim_text},
+    {"EF.IMPU", isim_text},
+    {"EF.IST", services},
+};
+
+static const struct decoder *find_decoder(const struct path *file)
+{
+    enum {
+        FID_DF_CDMA = 0x7F25
+    }; /* whose files have the same names, and other layouts */
+    struct file_info info;
+    if (file->depth < 2 || file->fid[1] == FID_DF_CDMA || !catalog_file(file, &info))
+        return NULL;
+    for (size_t i = 0; i < COUNT_OF(decoders); i++)
+        if (names_match(decoders[i].file, info.name))
+            return &decoders[i];
+    return NULL;
+}
+
+void content_print(FILE *out, const char *prefix, const struct path *file, struct bytes content)
+{
+    const struct decoder *decoder = find_decoder(file);
+    char *text = NULL;
+    size_t len;
+    FILE *draft = decoder && bytes_trim(content, UNUSED).len ? open_memstream(&text, &len) : NULL;
+    if (!draft)
+        return;
+    const bool decoded = decoder->print(draft, content);
+    if (fclose(draft) == 0 && decoded && len)
+        fprintf(out, "%s%s\n", prefix, text);
+    free(text);
+}
