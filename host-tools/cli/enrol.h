@@ -1,0 +1,24 @@
+/* --network: new cards get their other side in a network file. */
+#pragma once
+
+#include "apdu/pairs.h"
+
+struct enrolment;
+struct link;
+struct network;
+
+/*
+ * Opens NET, or starts to make it. All that follows is one transaction, whose memory does not grow.
+ * `count` is how many cards with rising IMSIs will come, or 0 if that is not known.
+ */
+struct enrolment *enrolment_open(const char *path, uint64_t count, struct error *error);
+/* The `enrol` of a struct issuer, whose context is the enrolment. */
+bool enrolment_add(void *enrolment, const struct pairs *card, struct pairs *provision,
+                   struct error *error);
+/* Both end the enrolment, and take NULL. */
+bool enrolment_commit(struct enrolment *enrolment, struct error *error);
+void enrolment_abandon(struct enrolment *enrolment);
+
+/* A card_maker: the demo card in memory, changed by `settings` and enrolled in `network`. */
+struct link *enrol_memory_card(struct network *network, const struct pairs *settings,
+                               struct error *error);

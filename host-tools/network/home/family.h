@@ -1,0 +1,62 @@
+/* A protocol family is a row: its tables in the network file, and what it keeps for each card. */
+#pragma once
+
+#include "apdu/bcd.h"
+#include "network/home/network.h"
+
+#include <jansson.h>
+
+/* A card that is being enrolled. */
+struct enrolee {
+    const char *imsi; /* the permanent one, by which families key their rows */
+    size_t mnc_length;
+    const struct pairs *settings;
+    struct pairs *provision; /* settings to put on the card: add with pairs_set() */
+    uint64_t to_come;
+};
+
+/* A setting as it will be on the card, with what earlier families provisioned. NULL if unset. */
+const char *enrolee_get(const struct enrolee *card, const char *name);
+/* Fails unless the setting has exactly `len` bytes. */
+bool enrolee_hex(const struct enrolee *card, const char *name, uint8_t *out, size_t len,
+                 struct error *error);
+/* Whether `apps` names this one. */
+bool enrolee_has_app(const struct enrolee *card, const char *app);
+
+/* A key of `vuicc network set`. A table of these ends with a row of zeros. */
+struct network_setting {
+    const char *name;
+    const char *help;
+    /* Runs in a transaction; the caller puts the name before an error. `subject` is the permanent
+     * IMSI of a known subscriber, or with `of_vlr` what the user gave with --vlr. */
+    bool (*set)(struct network *network, const char *subject, const char *value,
+                struct error *error);
+    bool of_vlr;
+};
+
+/* Any member but the name may be NULL. */
+struct family {
+    const char *name;
+    const char *schema; /* SQL, run when a network is made */
+    /* Runs a million times for a large bank: a few statements, and no public-key operation. */
+    bool (*enrol)(struct network *network, const struct enrolee *card, struct error *error);
+    /* Both add members to `object`, which `network show` prints as text or as JSON. Values are
+     * strings, numbers, booleans, or arrays or objects of those. */
+    bool (*show_subscriber)(struct network *network, const char *imsi, bool secrets, json_t *object,
+                            struct error *error);
+    bool (*show_network)(struct network *network, bool secrets, json_t *object,
+                         struct error *error);
+    const struct network_setting *settings;
+};
+
+/* One by one, in the order of enrolment; NULL past the last. */
+const struct family *family_at(size_t index);
+
+/* Upper-case hex as a JSON string, for at most 128 bytes. */
+json_t *json_hex(struct bytes bytes);
+
+/* What all families show of a subscriber, or with a NULL `imsi` of the whole network. */
+json_t *network_show(struct network *network, const char *imsi, bool secrets, struct error *error);
+/* All of the settings or none, for a subscriber's permanent IMSI or for a VLR. */
+bool network_set(struct network *network, const char *subject, bool of_vlr,
+                 const struct pairs *settings, struct error *error);

@@ -1,0 +1,29 @@
+/* The subscribers of the home network, with their AKA keys and sequence numbers. */
+#pragma once
+
+#include "card/crypto/aka.h"
+#include "network/home/family.h"
+
+/* Wipe it after use. */
+struct subscriber {
+    char imsi[IMSI_SIZE];
+    size_t mnc_length;
+    struct aka_key key;
+    uint16_t amf;
+    uint64_t sqn; /* the last one issued */
+    unsigned ind_bits;
+    uint8_t last_rand[AKA_RAND_LEN]; /* of the vector that carried it */
+    bool has_pseudonyms;
+};
+
+/* By the IMSI or any current pseudonym. An unknown identity is ERROR_REFUSED. */
+bool subscriber_find(struct network *network, const char *identity, struct subscriber *subscriber,
+                     struct error *error);
+/* Stores `sqn` and `last_rand`. */
+bool subscriber_store_sqn(struct network *network, const struct subscriber *subscriber,
+                          struct error *error);
+
+/* Reads algo, k, op or opc, top or topc, and the options, from settings named as the card's. */
+bool aka_key_from_settings(const struct pairs *settings, struct aka_key *key, struct error *error);
+
+extern const struct family subscriber_family;

@@ -1,0 +1,29 @@
+/* What an attacker on the wire can do. One that holds a conversation is a party like any other. */
+#pragma once
+
+#include "network/wire/wire.h"
+
+struct attacker {
+    /* Sees each message that a party sent, just before it arrives. */
+    void (*intercept)(void *context, struct wire *wire, struct message *message);
+    void *context;
+};
+
+void wire_tap(struct wire *wire, struct attacker attacker);
+
+/* These three are for intercept(). */
+void wire_drop(struct message *message);
+void wire_alter(struct wire *wire, struct message *message, struct bytes data);
+/* Changes whom it seems to come from, and whom it reaches. NULL keeps a name. */
+void wire_redirect(struct message *message, const char *from, const char *to);
+
+/* Both queue a message behind those under way, before or during a run. */
+void wire_inject(struct wire *wire, const char *from, const char *to,
+                 const struct encoded *message);
+/* A copy of a message from any wire's transcript. NULL keeps a name. */
+void wire_replay(struct wire *wire, const struct message *message, const char *from,
+                 const char *to);
+
+/* Before the run: another role takes the place, and the name, of a party that a procedure added. */
+struct party *wire_impersonate(struct wire *wire, const char *name, const struct role *role,
+                               const void *state, struct error *error);

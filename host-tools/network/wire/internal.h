@@ -1,0 +1,35 @@
+/* The wire's insides, for the files of this directory. */
+#pragma once
+
+#include "network/wire/attack.h"
+
+struct block;
+
+struct wire {
+    struct wire_options options;
+    struct attacker attacker;
+    struct block *blocks; /* everything below lives in these */
+    struct party *parties;
+    struct party *last_started;
+    struct message *queue;
+    struct message *messages, **messages_end;
+    struct note *notes, **notes_end;
+    size_t message_count;
+    uint64_t time_ms;
+    bool killed;
+    const struct party *first_failed;
+    char identity[160];
+    struct error trouble; /* from a call that cannot fail; it ends the run */
+};
+
+/* Zeroed memory that lasts as long as the wire, or NULL after noting the trouble. */
+void *wire_allocate(struct wire *wire, size_t size);
+struct bytes wire_keep(struct wire *wire, struct bytes bytes);
+/* Puts a copy at the end of the queue. NULL after noting the trouble. */
+struct message *wire_enqueue(struct wire *wire, const char *from, const char *to,
+                             const struct encoded *encoded);
+
+/* Applies the fault of the options, if this is its message. */
+void fault_apply(struct wire *wire, struct message *message);
+/* Turns what a role's function returned into its verdict. False if the run cannot go on. */
+bool party_settle(struct party *party, bool done, struct error *error);

@@ -1,0 +1,28 @@
+/* The transcript of a wire, as a ladder diagram and as JSON. */
+#pragma once
+
+#include "network/wire/wire.h"
+
+#include <jansson.h>
+
+struct ladder_style {
+    bool colour;
+    bool secrets; /* show the session keys */
+};
+
+void ladder_print(FILE *out, const struct wire *wire, struct ladder_style style);
+void ladder_print_verdict(FILE *out, const struct wire *wire, struct ladder_style style);
+/* One line, for a trace. */
+void ladder_trace(FILE *out, const struct message *message);
+
+/* Appends an object for each message. */
+void transcript_append_messages(json_t *array, const struct wire *wire);
+/* Sets ok, reason, identity and messages, and with `secrets` the keys. */
+void transcript_describe(json_t *object, const struct wire *wire, bool secrets);
+
+/* "lost", "altered" and so on; NULL for a message that arrived as it was sent. */
+const char *fate_name(enum fate fate);
+/* Calls `visit` with each decoded field of a message. */
+void message_visit_fields(const struct message *message,
+                          void (*visit)(void *context, const char *name, const char *value),
+                          void *context);

@@ -1,0 +1,61 @@
+/*
+ * Messages whose layout is a table row: a type byte, then the fields in order. The row serves
+ * the encoder, the decoder and the ladder diagram.
+ *
+ *     static const struct message_type challenge = {0x12, "Challenge", {{"RAND", 16}}};
+ */
+#pragma once
+
+#include "card/crypto/hash.h"
+
+enum {
+    MESSAGE_MAX = 1024,
+    MESSAGE_FIELDS_MAX = 10,
+    DETAILS_SIZE = 2 * MESSAGE_MAX + 512,
+};
+
+/* In place of a fixed length. */
+enum {
+    FIELD_LV = -1,   /* a length byte comes first */
+    FIELD_REST = -2, /* up to the end of the message */
+};
+
+enum field_style {
+    FIELD_HEX,
+    FIELD_TEXT,
+    FIELD_NUMBER,
+    FIELD_BCD,
+};
+
+struct field {
+    const char *name;
+    int len;
+    enum field_style style; /* how people see it */
+};
+
+struct message_type {
+    uint8_t code;
+    const char *name;
+    struct field fields[MESSAGE_FIELDS_MAX];
+};
+
+#define NO_FIELDS ((struct parts){NULL, 0})
+
+/* Fails `out` unless there is one value for each field, of the field's length. */
+void message_write(struct byte_writer *out, const struct message_type *type, struct parts values);
+/* Whether `data` is exactly a message of this type. The values point into it. */
+bool message_decode(const struct message_type *type, struct bytes data,
+                    struct bytes values[MESSAGE_FIELDS_MAX]);
+
+/* Decoded fields for people: lines of NAME, a tab, and VALUE. What does not fit is left out. */
+struct details {
+    size_t len; /* start with 0 */
+    char text[DETAILS_SIZE];
+};
+
+__attribute__((format(printf, 3, 4))) void details_add(struct details *details, const char *name,
+                                                       const char *format, ...);
+void details_add_hex(struct details *details, const char *name, struct bytes value);
+/* Adds the fields of a message, unless it is malformed. */
+void details_add_message(struct details *details, const struct message_type *type,
+                         struct bytes data);

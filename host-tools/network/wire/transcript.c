@@ -1,0 +1,112 @@
+#include "network/wire/ladder.h"
+
+#include "apdu/hex.h"
+#include "card/crypto/secret.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *fate_name(enum fate fate)
+{
+    static const char *const names[] = {
+        [FATE_LOST] = "lost",
+        [FATE_ALTERED] = "altered",
+        [FATE_REPEATED] = "repeated",
+        [FATE_INJECTED] = "injected",
+    };
+    return names[fate];
+}
+
+void message_visit_fields(const struct message *message,
+                          void (*visit)(void *context, const char *name, const char *value),
+                          void *context)
+{
+    struct details details = {0};
+    if (message->type)
+        details_add_message(&details, message->type, message->data);
+    else if (message->details)
+        snprintf(details.text, sizeof details.text, "%s", message->details);
+    /* A codec's own details tell what was sent, so show what became of it. */
+    if (message->fate == FATE_ALTERED && details.len == 0) {
+        details.len = strlen(details.text);
+        details_add_hex(&details, "arrived as", message->data);
+    }
+
+    for (char *rest = details.text; rest && *rest;) {
+        char *value = strsep(&rest, "\n");
+        const char *name = strsep(&value, "\t");
+        visit(context, name, value ? value : "");
+    }
+}
+
+/* JSON takes only UTF-8, and a reason may quote any bytes. */
+static json_t *json_ascii(const char *text)
+{
+    char ascii[PARTY_NAME_SIZE + REASON_SIZE + 2];
+    snprintf(ascii, sizeof ascii, "%s", text);
+    for (char *c = ascii; *c; c++)
+        if (*c < ' ' || *c > '~')
+            *c = '?';
+    return json_string(ascii);
+}
+
+static json_t *hex_string(struct bytes bytes)
+{
+    char *hex = malloc(HEX_SIZE(bytes.len));
+    json_t *string = hex ? json_string(hex_encode(bytes, hex)) : NULL;
+    free(hex);
+    return string;
+}
+
+static void set_field(void *object, const char *name, const char *value)
+{
+    json_object_set_new(object, name, json_string(value));
+}
+
+void transcript_append_messages(json_t *array, const struct wire *wire)
+{
+    for (const struct message *message = wire_messages(wire); message; message = message->next) {
+        json_t *fields = json_object();
+        message_visit_fields(message, set_field, fields);
+        json_array_append_new(
+            array, json_pack("{so so so so so ss* sI}", "from", json_ascii(message->from), "to",
+                             json_ascii(message->to), "name", json_ascii(message->name), "hex",
+                             hex_string(message->data), "fields", fields, "fate",
+                             fate_name(message->fate), "time_ms", (json_int_t)message->time_ms));
+    }
+}
+
+static json_t *keys_of_ends(const struct wire *wire)
+{
+    json_t *ends = json_object();
+    for (const struct party *party = wire_parties(wire); party; party = party->next) {
+        if (!party->is_end || party->outcome != OUTCOME_SUCCESS)
+            continue;
+        json_t *keys = json_object();
+        for (size_t i = 0; i < PARTY_KEYS_MAX && party->keys[i].name; i++)
+            json_object_set_new(keys, party->keys[i].name,
+                                hex_string(bytes_at(party->keys[i].value, party->keys[i].len)));
+        json_object_set_new(ends, party->name, keys);
+    }
+    return ends;
+}
+
+void transcript_describe(json_t *object, const struct wire *wire, bool secrets)
+{
+    const struct verdict verdict = wire_verdict(wire);
+    json_object_set_new(object, "ok", json_boolean(verdict.ok));
+    if (!verdict.ok)
+        json_object_set_new(object, "reason", json_ascii(verdict.reason));
+    const char *identity = wire_identity(wire);
+    json_object_set_new(object, "identity", identity[0] ? json_ascii(identity) : json_null());
+
+    json_t *messages = json_array(), *notes = json_array();
+    transcript_append_messages(messages, wire);
+    json_object_set_new(object, "messages", messages);
+    for (const struct note *note = wire_notes(wire); note; note = note->next)
+        json_array_append_new(notes, json_pack("{sI so ss}", "after", (json_int_t)note->after, "by",
+                                               json_ascii(note->party->name), "text", note->text));
+    json_object_set_new(object, "notes", notes);
+    if (secrets)
+        json_object_set_new(object, "keys", keys_of_ends(wire));
+}
