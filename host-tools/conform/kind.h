@@ -26,6 +26,8 @@ struct field {
     enum field_presence presence;
 };
 
+#define NEEDS_OWN_CARD "runs only on cards made for it"
+
 struct trial;
 struct vector_set;
 
@@ -35,6 +37,8 @@ struct vector_kind {
     bool has_script; /* the lines of a set that are no field make up its script */
     /* What the fields cannot say about a well-formed set. May be NULL. */
     bool (*check)(const struct vector_set *set, struct error *error);
+    /* Why somebody else's card cannot take the set, or NULL. Without this, it takes none. */
+    const char *(*unfit_for_reader)(const struct vector_set *set, bool unsafe);
     /* False with ERROR_REFUSED if the set fails; any other error ends the whole run. */
     bool (*run)(const struct vector_set *set, struct trial *trial, struct error *error);
 };

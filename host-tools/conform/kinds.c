@@ -2,10 +2,15 @@
 
 #include "apdu/names.h"
 
+extern const struct vector_kind apdu_kind;
+extern const struct vector_kind milenage_kind;
+extern const struct vector_kind tuak_kind;
+extern const struct vector_kind xor_kind;
 extern const struct vector_kind keccak_kind;
+extern const struct vector_kind suci_kind;
 
 static const struct vector_kind *const kinds[] = {
-    &keccak_kind,
+    &apdu_kind, &milenage_kind, &tuak_kind, &xor_kind, &keccak_kind, &suci_kind,
 };
 
 const struct vector_kind *vector_kind_find(const char *name, struct error *error)

@@ -9,10 +9,11 @@ enum {
     TRIAL_SETTINGS_MAX = 144,
 };
 
-/* Starts as zeros, but for the first two members. */
+/* Starts as zeros, but for the first three members. */
 struct trial {
     struct link *foreign;          /* NULL: cards are made in memory */
     struct link_observer observer; /* of those */
+    const char *skipped;           /* why the set was not tried after all */
     char *settings[TRIAL_SETTINGS_MAX + 1];
     size_t setting_count;
     bool setting_lost;

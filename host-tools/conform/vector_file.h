@@ -13,6 +13,7 @@ struct vector_file {
     char *name;
     struct vector_set header;
     struct vector_set *sets;
+    struct vector_file *next; /* for its owner */
 };
 
 /* Reads and checks the whole file. */

@@ -88,6 +88,11 @@ const char *text_file_name(const struct text_file *file)
     return file->name;
 }
 
+void text_file_number_lines_after(struct text_file *file, size_t line)
+{
+    file->line_number = line;
+}
+
 size_t text_file_line_number(const struct text_file *file)
 {
     return file->line_number;

@@ -27,6 +27,8 @@ bool text_file_line(struct text_file *file, char **line, struct error *error);
 const char *text_file_name(const struct text_file *file);
 /* Of the last line given, from 1. */
 size_t text_file_line_number(const struct text_file *file);
+/* For text that was cut from a longer file, behind that file's line `line`. */
+void text_file_number_lines_after(struct text_file *file, size_t line);
 
 /* Cuts white space, no-break spaces included, from both ends. */
 char *text_trim(char *text);

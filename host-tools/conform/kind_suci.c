@@ -1,0 +1,75 @@
+/* The SUCI: a card computes it in GET IDENTITY, and the home network's key opens it. */
+#include "apdu/tlv.h"
+#include "card/crypto/ecies.h"
+#include "conform/trial.h"
+
+enum {
+    CONTEXT_SUCI = 0x01, /* TS 31.102 7.5.2 */
+    TAG_SUCI = 0xA1,
+    SUCI_HEADER_LEN = 8, /* type, PLMN, routing indicator, scheme and key: TS 24.501 9.11.3.4 */
+    MSIN_MAX = 5,
+};
+
+static const struct field fields[] = {
+    {"scheme", FIELD_NUMBER, SUCI_PROFILE_A, SUCI_PROFILE_B, REQUIRED},
+    {"imsi", FIELD_TEXT, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS, REQUIRED},
+    {"mnc-length", FIELD_NUMBER, 2, 3, OPTIONAL},
+    {"home-private", FIELD_HEX, ECIES_PRIVATE_LEN, ECIES_PRIVATE_LEN, OPTIONAL},
+    {"home-public", FIELD_HEX, 32, ECIES_PUBLIC_MAX, REQUIRED},
+    {"ephemeral-private", FIELD_HEX, ECIES_PRIVATE_LEN, ECIES_PRIVATE_LEN, REQUIRED},
+    {"plaintext", FIELD_HEX, 1, MSIN_MAX, OPTIONAL},
+    {"scheme-output", FIELD_HEX, 1, ECIES_OVERHEAD_MAX + MSIN_MAX, REQUIRED},
+    {0},
+};
+
+static enum suci_scheme scheme_of(const struct vector_set *set)
+{
+    return (enum suci_scheme)vector_number(set, "scheme", SUCI_NULL);
+}
+
+static bool check(const struct vector_set *set, struct error *error)
+{
+    if (!is_digits(vector_text(set, "imsi"), IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
+        return fail(error, ERROR_INPUT, "imsi must be decimal digits");
+    if (vector_has(set, "plaintext") && !vector_has(set, "home-private"))
+        return fail(error, ERROR_INPUT, "plaintext needs home-private");
+    return ecies_is_public_key(scheme_of(set), vector_bytes(set, "home-public")) ||
+           fail(error, ERROR_INPUT, "home-public is no key of this scheme");
+}
+
+static bool try_card(const struct vector_set *set, struct trial *trial, struct error *error)
+{
+    const struct apdu get_identity = {CLA_ETSI, INS_GET_IDENTITY, 0, CONTEXT_SUCI,
+                                      .le = APDU_SHORT_LE_MAX};
+    struct bytes answer;
+    struct bytes suci;
+    trial_set(trial, "imsi=%s", vector_text(set, "imsi"));
+    trial_set(trial, "mnc-length=%u", vector_number(set, "mnc-length", 2));
+    trial_set(trial, "suci-scheme=%s", scheme_of(set) == SUCI_PROFILE_A ? "a" : "b");
+    trial_set_hex(trial, "suci-key", vector_bytes(set, "home-public"));
+    if (!trial_insert(trial, vector_bytes(set, "ephemeral-private"), error) ||
+        !uicc_select_usim(&trial->uicc, error) ||
+        !uicc_require(&trial->uicc, "GET IDENTITY", &get_identity, &answer, error))
+        return false;
+    if (!tlv_find(answer, TAG_SUCI, &suci))
+        return fail(error, ERROR_REFUSED, "GET IDENTITY: the answer holds no SUCI");
+    return vector_expect(set, "scheme-output", bytes_slice(suci, SUCI_HEADER_LEN, suci.len), error);
+}
+
+static bool try_home_network(const struct vector_set *set, struct error *error)
+{
+    uint8_t msin[MSIN_MAX];
+    struct byte_writer out = WRITER_OF(msin);
+    if (!ecies_decrypt(scheme_of(set), vector_bytes(set, "home-private").data,
+                       vector_bytes(set, "scheme-output"), &out))
+        return fail(error, ERROR_REFUSED, "home-private does not open scheme-output");
+    return vector_expect(set, "plaintext", written(&out), error);
+}
+
+static bool run(const struct vector_set *set, struct trial *trial, struct error *error)
+{
+    return try_card(set, trial, error) &&
+           (!vector_has(set, "home-private") || try_home_network(set, error));
+}
+
+const struct vector_kind suci_kind = {"suci", fields, .check = check, .run = run};
