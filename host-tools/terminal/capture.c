@@ -1,6 +1,6 @@
 #include "terminal/capture.h"
 
-#include "apdu/bcd.h"
+#include "apdu/endpoint.h"
 #include "card/crypto/secret.h"
 
 #include <errno.h>
@@ -38,6 +38,7 @@ enum {
 };
 
 enum {
+    GSMTAP_PORT = 4729,
     GSMTAP_VERSION = 2,
     GSMTAP_HEADER_WORDS = 4,
     GSMTAP_TYPE_SIM = 0x04,
@@ -47,8 +48,6 @@ enum {
     GSMTAP_NAS_WITH_SECURITY_HEADER = 1,
     GSMTAP_ARFCN_UPLINK = 0x4000,
 };
-
-static const char gsmtap_port[] = "4729";
 
 struct capture {
     char *path;
@@ -135,31 +134,25 @@ static bool open_file(struct capture *capture, const char *path, struct error *e
     return check_written(capture, error);
 }
 
-/* Cuts HOST, HOST:PORT, a bare IPv6 address or [ADDRESS]:PORT in place, and returns the host. */
-static char *split_address(char *text, const char **port)
+/* The port may be left out. */
+static bool parse_listener(const char *address, struct endpoint *endpoint, struct error *error)
 {
-    char *bracket = *text == '[' ? strchr(text, ']') : NULL;
-    char *colon = strchr(bracket ? bracket : text, ':');
-    *port = gsmtap_port;
-    if (colon && !strchr(colon + 1, ':')) {
-        *colon = '\0';
-        *port = colon + 1;
-    }
-    if (!bracket || bracket[1])
-        return text;
-    *bracket = '\0';
-    return text + 1;
+    char text[sizeof endpoint->host];
+    const char *colon = strrchr(address, ':');
+    if (colon && !strchr(colon, ']'))
+        return endpoint_parse(address, endpoint, error);
+    snprintf(text, sizeof text, "%s:%d", address, GSMTAP_PORT);
+    return endpoint_parse(text, endpoint, error);
 }
 
 static bool open_feed(struct capture *capture, const char *address, struct error *error)
 {
-    char text[NI_MAXHOST];
-    const char *port;
-    uint64_t number;
-    snprintf(text, sizeof text, "%s", address);
-    const char *host = split_address(text, &port);
-    if (!*host || !decimal_decode(port, UINT16_MAX, &number) || number == 0)
-        return fail(error, ERROR_INPUT, "--gsmtap takes HOST or HOST:PORT, such as 127.0.0.1");
+    struct endpoint endpoint;
+    if (!parse_listener(address, &endpoint, error))
+        return fail_in(error, "--gsmtap");
+    const char *host = endpoint.host;
+    char port[sizeof "65535"];
+    snprintf(port, sizeof port, "%u", endpoint.port);
 
     const struct addrinfo hints = {.ai_socktype = SOCK_DGRAM, .ai_flags = AI_NUMERICSERV};
     struct addrinfo *found;
@@ -281,21 +274,13 @@ void capture_atr(struct capture *capture, size_t card, const struct atr *atr)
     feed_send(capture, &out);
 }
 
-/* The command as T=0 carries it (ISO/IEC 7816-3 12.2): always with P3, and no Le after data. */
-static void tpdu_header(const struct apdu *apdu, size_t p3, uint8_t header[APDU_HEADER_LEN + 1])
-{
-    bytes_copy(header, BYTES(apdu->cla, apdu->ins, apdu->p1, apdu->p2, (uint8_t)p3));
-}
-
 /* A SIM tracer sends header, data and status word in one, with P3 counting the data. */
 static void feed_apdu(struct capture *capture, const struct apdu *apdu,
                       const struct response *response)
 {
     struct byte_writer out = feed_start(capture, GSMTAP_TYPE_SIM, GSMTAP_SIM_APDU, 0);
-    uint8_t header[APDU_HEADER_LEN + 1];
     const struct bytes data = apdu->data.len ? apdu->data : response->data;
-    tpdu_header(apdu, data.len, header);
-    write_bytes(&out, BYTES_OF(header));
+    write_bytes(&out, BYTES(apdu->cla, apdu->ins, apdu->p1, apdu->p2, (uint8_t)data.len));
     write_bytes(&out, data);
     if (apdu->data.len)
         write_bytes(&out, response->data);

@@ -3,10 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum {
-    AID_APPLICATION_LEN = 7, /* TS 101 220 4: the RID and the application code */
-};
-
 bool paths_equal(const struct path *a, const struct path *b)
 {
     return a->depth == b->depth && memcmp(a->fid, b->fid, a->depth * sizeof a->fid[0]) == 0;

@@ -5,6 +5,7 @@
 
 enum {
     PATH_TEXT_SIZE = 256,
+    AID_APPLICATION_LEN = 7, /* TS 101 220 4: the RID and the application code */
 };
 
 #define PATH_UNKNOWN ((struct path){.depth = 0})

@@ -33,10 +33,6 @@ static bool add_statement(struct script *script, char *text, size_t line, struct
     if (!script_parse_step(text, &step, error))
         return fail_in(error, "%s:%zu", script->name, line);
     step.line = line;
-    if (step.kind == STEP_CLAUSE)
-        step.clause = step.text;
-    else if (script->step_count)
-        step.clause = script->steps[script->step_count - 1].clause;
     if (step.kind == STEP_NONE || append_step(script, &step, error))
         return true;
     script_step_clear(&step);

@@ -9,9 +9,7 @@ enum {
 };
 
 enum step_kind {
-    STEP_NONE,    /* an empty line, or a setting of pySim's */
-    STEP_COMMENT, /* a line that holds nothing else */
-    STEP_CLAUSE,
+    STEP_NONE, /* an empty line, a comment, or a setting of pySim's */
     STEP_ECHO,
     STEP_EXIT,
     STEP_RESET,
@@ -23,8 +21,7 @@ struct expectation;
 struct script_step {
     enum step_kind kind;
     size_t line;                     /* where it starts, from 1 */
-    const char *clause;              /* the text of the last `clause` line, or NULL */
-    char *text;                      /* of a comment, a clause or an echo */
+    char *text;                      /* of an echo */
     struct bytes command;            /* of an APDU */
     bool raw;                        /* 61xx, 9Fxx and 6Cxx are not followed */
     struct expectation *expectation; /* NULL: any answer will do */
@@ -47,8 +44,12 @@ bool script_parse_step(char *line, struct script_step *step, struct error *error
 /* The same, for text that can only be an APDU, of any length but none. */
 bool script_parse_hex(char *hex, struct script_step *step, struct error *error);
 void script_step_clear(struct script_step *step);
-/* Ends the line where its comment starts. Returns the comment's text, or NULL. */
-char *script_cut_comment(char *line);
+/* Ends the line where its comment starts. */
+void script_cut_comment(char *line);
+/* The words that a step can start with; NULL past the last. */
+const char *script_keyword_at(size_t index);
+/* Of the word that the line starts with, known or not; 0 if it starts with hex. */
+size_t script_keyword_len(const char *line);
 
 struct step_result {
     const struct script_step *step;
@@ -62,7 +63,7 @@ struct script_runner {
     struct link *link;
     bool raw;        /* for every step */
     bool keep_going; /* after a mismatch */
-    /* Is told of each step after it ran, comments and clauses included. May be NULL. */
+    /* Is told of each step after it ran. May be NULL. */
     void (*report)(void *context, const struct step_result *result);
     void *context;
 };

@@ -28,12 +28,6 @@ static char *take_word(char **rest)
     return word;
 }
 
-static bool set_text(struct script_step *step, const char *text, struct error *error)
-{
-    step->text = strdup(text);
-    return step->text || fail_no_memory(error);
-}
-
 static bool set_command(struct script_step *step, struct bytes command, struct error *error)
 {
     uint8_t *copy = malloc(command.len);
@@ -148,9 +142,10 @@ static bool parse_reset(char *rest, struct script_step *step, struct error *erro
            fail(error, ERROR_INPUT, "to check the ATR, write: reset = ATR");
 }
 
-static bool parse_text(char *rest, struct script_step *step, struct error *error)
+static bool parse_echo(char *rest, struct script_step *step, struct error *error)
 {
-    return set_text(step, text_trim(rest), error);
+    step->text = strdup(text_trim(rest));
+    return step->text || fail_no_memory(error);
 }
 
 /* These change what pySim-shell prints or refuses, and nothing that the card sees. */
@@ -172,13 +167,18 @@ static const struct keyword {
     bool (*parse)(char *rest, struct script_step *step, struct error *error);
 } keywords[] = {
     {"apdu", STEP_APDU, parse_apdu},    {"raw", STEP_APDU, parse_raw},
-    {"reset", STEP_RESET, parse_reset}, {"clause", STEP_CLAUSE, parse_text},
-    {"echo", STEP_ECHO, parse_text},    {"set", STEP_NONE, parse_set},
-    {"exit", STEP_EXIT, NULL},          {"quit", STEP_EXIT, NULL},
+    {"reset", STEP_RESET, parse_reset}, {"echo", STEP_ECHO, parse_echo},
+    {"set", STEP_NONE, parse_set},      {"exit", STEP_EXIT, NULL},
+    {"quit", STEP_EXIT, NULL},
 };
 
+const char *script_keyword_at(size_t index)
+{
+    return index < COUNT_OF(keywords) ? keywords[index].name : NULL;
+}
+
 /* A first word that has a letter beyond F, and no digit, is meant as a keyword. */
-static size_t keyword_len(const char *line)
+size_t script_keyword_len(const char *line)
 {
     size_t len = 0;
     while (isalpha((unsigned char)line[len]) || line[len] == '_')
@@ -188,7 +188,7 @@ static size_t keyword_len(const char *line)
 
 static bool parse_statement(char *line, struct script_step *step, struct error *error)
 {
-    const size_t len = keyword_len(line);
+    const size_t len = script_keyword_len(line);
     if (len == 0)
         return parse_hex_line(line, step, error);
     for (const struct keyword *row = keywords; row < keywords + COUNT_OF(keywords); row++) {
@@ -220,31 +220,21 @@ static char *unwrap_cell(char *line)
     return line + min_size(start, len);
 }
 
-char *script_cut_comment(char *line)
+void script_cut_comment(char *line)
 {
-    for (char *c = line; *c; c++) {
-        if (*c == '#' || (c[0] == '/' && c[1] == '/')) {
-            char *comment = c + (*c == '#' ? 1 : 2);
-            *c = '\0';
-            return comment;
-        }
-    }
-    return NULL;
+    char *slashes = strstr(line, "//");
+    if (slashes)
+        *slashes = '\0';
+    line[strcspn(line, "#")] = '\0';
 }
 
 bool script_parse_step(char *line, struct script_step *step, struct error *error)
 {
     *step = (struct script_step){.kind = STEP_NONE};
     line = unwrap_cell(text_trim(text_plain_spaces(line)));
-    char *comment = script_cut_comment(line);
+    script_cut_comment(line);
     line = text_trim(line);
-    if (!*line && !comment)
-        return true;
-    if (!*line) {
-        step->kind = STEP_COMMENT;
-        return parse_text(comment, step, error);
-    }
-    if (parse_statement(line, step, error))
+    if (!*line || parse_statement(line, step, error))
         return true;
     script_step_clear(step);
     return false;

@@ -1,0 +1,145 @@
+#include "support/check.h"
+#include "terminal/script.h"
+#include "terminal/script_expect.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static struct error error;
+
+static struct script *parse(const char *text)
+{
+    struct text_file *file = text_file_of("s", bytes_of_text(text), &error);
+    struct script *script = script_parse(file, &error);
+    text_file_close(file);
+    return script;
+}
+
+/* Whether the expectation of a one-line script holds for an answer. */
+static bool holds(const char *line, const char *answer)
+{
+    struct script *script = parse(line);
+    if (!script)
+        fail_test("%s: %s", line, error.text);
+    struct response response;
+    assert_true(response_parse(unhex(answer), &response));
+    const bool held = expectation_check(script->steps[0].expectation, &response, &error);
+    script_free(script);
+    return held;
+}
+
+static void every_spelling_gives_the_same_apdu(void **state)
+{
+    static const char *const spellings[] = {
+        "00A4000C023F00",
+        "00 a4 00 0c 02 3f 00",
+        "  00A4000C\t02  3F00  # select the MF",
+        "00:A4:00:0C:02:3F:00 // select the MF",
+        "00-A4-00-0C-02-3F-00",
+        "{0x00, 0xA4, 0x00, 0x0C, 0x02, 0x3F, 0x00};",
+        "\\x00\\xa4\\x00\\x0c\\x02\\x3f\\x00",
+        "00 A4 00 0C \\\n# the file\n02 3F 00",
+        "00\u00A0A4 00 0C 02 3F 00",
+        "'00A4000C023F00",
+        "=\"00A4000C023F00\";;",
+        "apdu 00a4000c023f00",
+        "set apdu_strict true\nAPDU --raw --expect-sw=9000 \"00a4000c023f00\"",
+        "# this comment says reset and exit \\\n00A4000C023F00",
+    };
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        struct script *script = parse(spellings[i]);
+        if (!script)
+            fail_test("%s: %s", spellings[i], error.text);
+        assert_int_equal(script->step_count, 1);
+        assert_hex(script->steps[0].command, "00A4000C023F00");
+        script_free(script);
+    }
+}
+
+static void a_bad_line_is_named_with_its_cause(void **state)
+{
+    static const char *const cases[][2] = {
+        {"reset\n\n00A4000C023F0", "s:3: byte 7 is not two hex digits"},
+        {"00 A4 0 0C 0", "s:1: byte 3 is not two hex digits"},
+        {"00A4", "at least 4 bytes"},
+        {"rest", "unknown word 'rest'; did you mean 'reset'?"},
+        {"select MF", "unknown word 'select'"},
+        {"= 9000", "the APDU is missing"},
+        {"00A4000C =", "ends with a status word"},
+        {"00A4000C = 90", "ends with a status word"},
+        {"00A4000C = 900", "odd number of digits"},
+        {"00A4000C = 9000 |", "ends with a status word"},
+        {"00A4000C = ok", "made of hex digits"},
+        {"00A4000C \\", "s:1: the file ends after a backslash"},
+        {"reset 3B00", "reset = ATR"},
+        {"apdu 00A4000C --expect", "apdu takes"},
+        {"apdu 00A4000C --expect-response-regex (", "bad regular expression"},
+        {"apdu 00A4000C --expect-response-regex (a)\\1", "no other"},
+        {"apdu 00A4000C --expect-response-regex ((a{99}){99}){99}", "too large"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        assert_null(parse(cases[i][0]));
+        assert_int_equal(error.kind, ERROR_INPUT);
+        assert_contains(error.text, cases[i][1]);
+    }
+}
+
+static void an_error_does_not_quote_a_pin(void **state)
+{
+    assert_null(parse("0020000108 31323334FFFFFFF"));
+    assert_null(strstr(error.text, "3132"));
+}
+
+static void wildcards_match_digits_and_bytes(void **state)
+{
+    assert_true(holds("00B00000 = 9000", "0102 9000"));
+    assert_true(holds("00B00000 = 63Cx", "63C2"));
+    assert_true(holds("00B00000 = 0? ?2 9000", "0102 9000"));
+    assert_true(holds("00B00000 = 01 * 0203 * 9000", "01 02 0203 9000"));
+    assert_true(holds("00B00000 = 6A82 | - 9000", "9000"));
+    assert_false(holds("00B00000 = - 9000", "01 9000"));
+    assert_false(holds("00B00000 = 01 9000", "0102 9000"));
+    assert_false(holds("00B00000 = * 12 * 9000", "0120 9000")); /* whole bytes only */
+    assert_false(holds("00B00000 = 01 6282 | 02 9000", "01 9000"));
+}
+
+static void a_mismatch_says_what_came(void **state)
+{
+    assert_false(holds("00B00000 = 9000 | 6282", "6A82"));
+    assert_string_equal(error.text, "expected 9000 or 6282, got 6A82 (file not found)");
+    assert_false(holds("00B00000 = 01?? 9000", "0203 9000"));
+    assert_string_equal(error.text, "expected 01?? 9000, got 0203 9000");
+}
+
+static void a_pysim_regex_is_anchored_at_the_start_only(void **state)
+{
+    assert_true(holds("apdu 00B00000 --expect-response-regex '62\\d{2}(?:aa)+'", "6217AA00 9000"));
+    assert_false(holds("apdu 00B00000 --expect-response-regex 17", "6217 9000"));
+    assert_false(holds("apdu 00B00000 --expect-response-regex '^62$'", "6217 9000"));
+    assert_false(holds("apdu --expect-sw 63c? 00B00000 --expect-response-regex 62", "62 9000"));
+}
+
+static void data_wait_for_a_script_that_fetches_them_itself(void **state)
+{
+    struct script *script = parse("00A40004023F00\n00C0000020\n00A40004023F00 = 61??\n"
+                                  "00A40004023F00\nexit\nnot read");
+    assert_int_equal(script->step_count, 5);
+    assert_true(script->steps[0].raw);
+    assert_true(script->steps[2].raw);
+    assert_false(script->steps[3].raw);
+    script_free(script);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_spelling_gives_the_same_apdu),
+        cmocka_unit_test(a_bad_line_is_named_with_its_cause),
+        cmocka_unit_test(an_error_does_not_quote_a_pin),
+        cmocka_unit_test(wildcards_match_digits_and_bytes),
+        cmocka_unit_test(a_mismatch_says_what_came),
+        cmocka_unit_test(a_pysim_regex_is_anchored_at_the_start_only),
+        cmocka_unit_test(data_wait_for_a_script_that_fetches_them_itself),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
