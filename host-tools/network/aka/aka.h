@@ -42,6 +42,7 @@ struct aka_vlr {
     char identity[IMSI_SIZE];
     struct issued_vector vector;
     unsigned resynchronisations; /* that it asked of the home network */
+    struct resync resync;        /* the last of them */
 };
 
 extern const struct role aka_mobile_role, aka_vlr_role;

@@ -47,6 +47,9 @@ struct family {
     bool (*show_network)(struct network *network, bool secrets, json_t *object,
                          struct error *error);
     const struct network_setting *settings;
+    /* For a subscriber's settings that depend on each other: those whose rows have no function. */
+    bool (*set_together)(struct network *network, const char *imsi, const struct pairs *settings,
+                         struct error *error);
 };
 
 /* One by one, in the order of enrolment; NULL past the last. */

@@ -4,6 +4,10 @@
 #include "card/crypto/aka.h"
 #include "network/home/family.h"
 
+enum {
+    IND_BITS = 5, /* of a card with sqn-check=array */
+};
+
 /* Wipe it after use. */
 struct subscriber {
     char imsi[IMSI_SIZE];
@@ -22,8 +26,5 @@ bool subscriber_find(struct network *network, const char *identity, struct subsc
 /* Stores `sqn` and `last_rand`. */
 bool subscriber_store_sqn(struct network *network, const struct subscriber *subscriber,
                           struct error *error);
-
-/* Reads algo, k, op or opc, top or topc, and the options, from settings named as the card's. */
-bool aka_key_from_settings(const struct pairs *settings, struct aka_key *key, struct error *error);
 
 extern const struct family subscriber_family;

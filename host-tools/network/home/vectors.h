@@ -32,6 +32,7 @@ struct vector_request {
 struct issued_vector {
     struct aka_vector aka;
     char imsi[IMSI_SIZE]; /* the permanent one, which still serves when a pseudonym has retired */
+    uint64_t sqn;         /* 0 in a triplet, and from an HLR */
 };
 
 struct vector_source {
@@ -42,6 +43,9 @@ struct vector_source {
 };
 
 struct vector_source vectors_of_network(struct network *network);
+/* For a peer that reports AUTS in one message and asks for the vector in the next. */
+bool network_resynchronise(struct network *network, const char *identity,
+                           const struct resync *resync, struct error *error);
 
 /* An unknown subscriber or a wrong AUTS is ERROR_REFUSED, and changes nothing. */
 static inline bool vector_fetch(const struct vector_source *source,

@@ -3,7 +3,6 @@
 #include "apdu/bcd.h"
 #include "apdu/hex.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -44,6 +43,13 @@ bool message_decode(const struct message_type *type, struct bytes data,
     return reader_done(&in);
 }
 
+void make_printable(char *text)
+{
+    for (; *text; text++)
+        if (*text < ' ' || *text > '~')
+            *text = '?';
+}
+
 void details_add(struct details *details, const char *name, const char *format, ...)
 {
     char value[HEX_SIZE(MESSAGE_MAX)];
@@ -51,9 +57,7 @@ void details_add(struct details *details, const char *name, const char *format, 
     va_start(arguments, format);
     vsnprintf(value, sizeof value, format, arguments);
     va_end(arguments);
-    for (char *c = value; *c; c++)
-        if (!isprint((unsigned char)*c))
-            *c = '?';
+    make_printable(value);
 
     char *end = details->text + details->len;
     const size_t room = sizeof details->text - details->len;

@@ -47,6 +47,9 @@ void message_write(struct byte_writer *out, const struct message_type *type, str
 bool message_decode(const struct message_type *type, struct bytes data,
                     struct bytes values[MESSAGE_FIELDS_MAX]);
 
+/* Turns all but printable ASCII into '?', since text from a message may hold any bytes. */
+void make_printable(char *text);
+
 /* Decoded fields for people: lines of NAME, a tab, and VALUE. What does not fit is left out. */
 struct details {
     size_t len; /* start with 0 */

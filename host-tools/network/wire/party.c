@@ -114,10 +114,7 @@ void party_note(struct party *self, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(note->text, sizeof note->text, format, arguments);
     va_end(arguments);
-    /* A note may quote a message, whose bytes must not reach a terminal or JSON as they are. */
-    for (char *c = note->text; *c; c++)
-        if (*c < ' ' || *c > '~')
-            *c = '?';
+    make_printable(note->text);
     *wire->notes_end = note;
     wire->notes_end = &note->next;
 }
@@ -129,6 +126,7 @@ bool party_discard(struct party *self, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(reason, sizeof reason, format, arguments);
     va_end(arguments);
+    make_printable(reason);
     party_note(self, "discarded: %s", reason);
     if (!self->reason[0])
         memcpy(self->reason, reason, sizeof reason);

@@ -44,9 +44,7 @@ static json_t *json_ascii(const char *text)
 {
     char ascii[PARTY_NAME_SIZE + REASON_SIZE + 2];
     snprintf(ascii, sizeof ascii, "%s", text);
-    for (char *c = ascii; *c; c++)
-        if (*c < ' ' || *c > '~')
-            *c = '?';
+    make_printable(ascii);
     return json_string(ascii);
 }
 

@@ -1,0 +1,123 @@
+/* The authentication centre: vectors and resynchronisation (TS 33.102 6.3.2, 6.3.5, annex C). */
+#include "network/home/vectors.h"
+
+#include "network/home/pseudonyms.h"
+
+#include <string.h>
+
+/*
+ * The counter moves up to SQN_MS. It moves down only when the card refuses the very last challenge
+ * although that was ahead of it, which means too far ahead. So a late or replayed AUTS never makes
+ * an SQN go out twice.
+ */
+static bool resynchronise(struct subscriber *subscriber, const struct resync *resync,
+                          struct error *error)
+{
+    struct aka_token token;
+    if (!aka_open_auts(&subscriber->key, resync->rand, resync->auts, &token))
+        return fail_crypto(error);
+    if (!token.authentic)
+        return fail(error, ERROR_REFUSED, "the MAC of AUTS is wrong");
+    const bool latest = memcmp(resync->rand, subscriber->last_rand, AKA_RAND_LEN) == 0;
+    if (token.sqn > subscriber->sqn || latest)
+        subscriber->sqn = token.sqn;
+    return true;
+}
+
+/* C.1.1.2: SQN = SEQ || IND, with the next SEQ. */
+static bool advance_sqn(struct subscriber *subscriber, enum vector_domain domain,
+                        struct error *error)
+{
+    const unsigned bits = subscriber->ind_bits;
+    const uint64_t sqn = ((subscriber->sqn >> bits) + 1) << bits | (bits ? domain : 0);
+    if (sqn > AKA_SQN_MAX)
+        return fail(error, ERROR_REFUSED,
+                    "the sequence numbers are used up; set a lower sqn on card and network");
+    subscriber->sqn = sqn;
+    return true;
+}
+
+static bool make_triplet(struct network *network, const struct subscriber *subscriber,
+                         struct aka_vector *vector, struct error *error)
+{
+    return network_random(network, vector->rand, AKA_RAND_LEN, error) &&
+           (aka_compute(&subscriber->key, vector->rand, &vector->result) || fail_crypto(error));
+}
+
+static bool make_quintuplet(struct network *network, struct subscriber *subscriber,
+                            const struct vector_request *request, struct issued_vector *vector,
+                            struct error *error)
+{
+    uint8_t *rand = subscriber->last_rand;
+    if ((request->resync && !resynchronise(subscriber, request->resync, error)) ||
+        !advance_sqn(subscriber, request->domain, error) ||
+        !(subscriber->has_pseudonyms ? pseudonyms_make_rand(network, subscriber, rand, error)
+                                     : network_random(network, rand, AKA_RAND_LEN, error)))
+        return false;
+    vector->sqn = subscriber->sqn;
+    if (!aka_make_vector(&subscriber->key, rand, subscriber->sqn, subscriber->amf, &vector->aka))
+        return fail_crypto(error);
+    return subscriber_store_sqn(network, subscriber, error);
+}
+
+static bool issue(struct network *network, struct subscriber *subscriber,
+                  const struct vector_request *request, struct issued_vector *vector,
+                  struct error *error)
+{
+    memcpy(vector->imsi, subscriber->imsi, IMSI_SIZE);
+    if (subscriber->has_pseudonyms &&
+        !pseudonyms_requested(network, subscriber, request->identity, error))
+        return false;
+    return request->triplet ? make_triplet(network, subscriber, &vector->aka, error)
+                            : make_quintuplet(network, subscriber, request, vector, error);
+}
+
+/* The new SQN is stored before the vector is handed out. */
+static bool fetch(void *context, const struct vector_request *request, struct issued_vector *vector,
+                  struct error *error)
+{
+    struct network *network = context;
+    struct subscriber subscriber;
+    *vector = (struct issued_vector){0};
+    if (!database_begin(network->database, error))
+        return false;
+    const bool issued = subscriber_find(network, request->identity, &subscriber, error) &&
+                        issue(network, &subscriber, request, vector, error);
+    WIPE(subscriber);
+    if (database_end(network->database, issued, error))
+        return true;
+    WIPE(*vector);
+    return false;
+}
+
+static bool confirm(void *context, const struct issued_vector *vector, struct error *error)
+{
+    struct network *network = context;
+    struct subscriber subscriber;
+    bool done = subscriber_find(network, vector->imsi, &subscriber, error);
+    if (done && subscriber.has_pseudonyms)
+        done = database_begin(network->database, error) &&
+               database_end(network->database,
+                            pseudonyms_confirmed(network, &subscriber, vector->aka.rand, error),
+                            error);
+    WIPE(subscriber);
+    return done;
+}
+
+struct vector_source vectors_of_network(struct network *network)
+{
+    return (struct vector_source){fetch, confirm, network};
+}
+
+bool network_resynchronise(struct network *network, const char *identity,
+                           const struct resync *resync, struct error *error)
+{
+    struct subscriber subscriber;
+    if (!database_begin(network->database, error))
+        return false;
+    const bool done = subscriber_find(network, identity, &subscriber, error) &&
+                      resynchronise(&subscriber, resync, error) &&
+                      subscriber_store_sqn(network, &subscriber, error);
+    WIPE(subscriber);
+    return database_end(network->database, done, error);
+}

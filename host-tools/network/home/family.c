@@ -1,0 +1,81 @@
+/* `network show` and `network set`, over all families. */
+#include "network/home/family.h"
+
+#include "apdu/hex.h"
+#include "apdu/names.h"
+
+enum {
+    SHOWN_BYTES_MAX = 128,
+};
+
+json_t *json_hex(struct bytes bytes)
+{
+    char hex[HEX_SIZE(SHOWN_BYTES_MAX)];
+    json_t *string = json_string(hex_encode(bytes_slice(bytes, 0, SHOWN_BYTES_MAX), hex));
+    WIPE(hex);
+    return string;
+}
+
+static bool show_family(const struct family *family, struct network *network, const char *imsi,
+                        bool secrets, json_t *object, struct error *error)
+{
+    if (!imsi)
+        return !family->show_network || family->show_network(network, secrets, object, error);
+    return !family->show_subscriber ||
+           family->show_subscriber(network, imsi, secrets, object, error);
+}
+
+json_t *network_show(struct network *network, const char *imsi, bool secrets, struct error *error)
+{
+    json_t *object = json_object();
+    bool shown = object || fail_no_memory(error);
+    const struct family *family;
+    for (size_t i = 0; shown && (family = family_at(i)); i++)
+        shown = show_family(family, network, imsi, secrets, object, error);
+    if (!shown)
+        json_decref(object);
+    return shown ? object : NULL;
+}
+
+static bool check_name(const char *name, bool of_vlr, struct error *error)
+{
+    struct suggestion suggestion = {.typed = name};
+    const struct family *family;
+    for (size_t i = 0; (family = family_at(i)); i++)
+        for (const struct network_setting *row = family->settings; row && row->name; row++) {
+            if (names_match(row->name, name))
+                return row->of_vlr == of_vlr ||
+                       fail(error, ERROR_INPUT, "%s: this belongs to a %s", row->name,
+                            of_vlr ? "subscriber; give an IMSI" : "VLR; give --vlr NAME");
+            suggestion_offer(&suggestion, row->name);
+        }
+    return fail_unknown(error, "setting", &suggestion, "vuicc network --help");
+}
+
+static bool set_family(const struct family *family, struct network *network, const char *subject,
+                       const struct pairs *settings, struct error *error)
+{
+    bool together = false;
+    for (const struct network_setting *row = family->settings; row && row->name; row++) {
+        const char *value = pairs_get(settings, row->name);
+        if (value && row->set && !row->set(network, subject, value, error))
+            return fail_in(error, "%s", row->name);
+        together |= value && !row->set;
+    }
+    return !together || family->set_together(network, subject, settings, error);
+}
+
+bool network_set(struct network *network, const char *subject, bool of_vlr,
+                 const struct pairs *settings, struct error *error)
+{
+    for (size_t i = 0; i < settings->count; i++)
+        if (!check_name(settings->item[i].name, of_vlr, error))
+            return false;
+    if (!database_begin(network->database, error))
+        return false;
+    bool done = true;
+    const struct family *family;
+    for (size_t i = 0; done && (family = family_at(i)); i++)
+        done = set_family(family, network, subject, settings, error);
+    return database_end(network->database, done, error);
+}

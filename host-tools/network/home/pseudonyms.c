@@ -1,0 +1,282 @@
+#include "network/home/pseudonyms.h"
+
+#include "card/crypto/pmsi.h"
+#include "network/home/values.h"
+
+#include <string.h>
+
+enum advance {
+    ADVANCE_REQUEST,
+    ADVANCE_CONFIRMED,
+};
+
+static const char *const advance_names[] = {"request", "confirmed", NULL};
+
+enum {
+    /* A space that is nine tenths full fails once in five hundred thousand million times. */
+    DRAWS_MAX = 256,
+    /* An import does not say how many IMSIs follow, so this share of the space is left to them. */
+    SPARED_SHARE = 1000,
+};
+
+/* `pseudonym` is the index by which a subscriber is found; `pmsi` says which one is which. */
+static const char schema[] =
+    "CREATE TABLE pmsi (imsi TEXT PRIMARY KEY, key BLOB NOT NULL, advance INTEGER NOT NULL,"
+    " past TEXT NOT NULL, present TEXT NOT NULL, next TEXT NOT NULL) WITHOUT ROWID;"
+    "CREATE TABLE pseudonym (identity TEXT PRIMARY KEY, imsi TEXT NOT NULL) WITHOUT ROWID";
+
+/* The paper's kappa, p and p'. Only ADVANCE_CONFIRMED keeps a past one. Wipe it after use. */
+struct record {
+    const char *imsi;
+    size_t mnc_length;
+    uint64_t spared; /* MSINs after the IMSI's that no pseudonym may take */
+    uint8_t key[PMSI_KEY_LEN];
+    int advance;
+    char past[IMSI_SIZE], current[IMSI_SIZE], next[IMSI_SIZE];
+};
+
+/* Without a row, the pseudonyms stay empty. */
+static bool load(struct network *network, const char *imsi, size_t mnc_length,
+                 struct record *record, struct error *error)
+{
+    *record = (struct record){.imsi = imsi, .mnc_length = mnc_length};
+    struct query query = query_start(
+        network->database, "SELECT key, advance, past, present, next FROM pmsi WHERE imsi = ?",
+        SQL(sql_text(imsi)));
+    if (query_next(&query)) {
+        query_copy(&query, 0, record->key, sizeof record->key);
+        record->advance = query_int(&query, 1) ? ADVANCE_CONFIRMED : ADVANCE_REQUEST;
+        snprintf(record->past, IMSI_SIZE, "%s", query_text(&query, 2));
+        snprintf(record->current, IMSI_SIZE, "%s", query_text(&query, 3));
+        snprintf(record->next, IMSI_SIZE, "%s", query_text(&query, 4));
+    }
+    return query_end(&query, error);
+}
+
+static bool store(struct network *network, const struct record *record, struct error *error)
+{
+    return query_run(network->database, "REPLACE INTO pmsi VALUES (?, ?, ?, ?, ?, ?)",
+                     SQL(sql_text(record->imsi), sql_blob(BYTES_OF(record->key)),
+                         sql_int(record->advance), sql_text(record->past),
+                         sql_text(record->current), sql_text(record->next)),
+                     error);
+}
+
+/* Takes `identity` for the subscriber, unless it is a pseudonym or an IMSI already. */
+static bool claim(struct network *network, const struct record *record, const char *identity,
+                  bool *claimed, struct error *error)
+{
+    const bool tried = query_run(network->database,
+                                 "INSERT OR IGNORE INTO pseudonym SELECT ?1, ?2"
+                                 " WHERE NOT EXISTS (SELECT 1 FROM subscriber WHERE imsi = ?1)",
+                                 SQL(sql_text(identity), sql_text(record->imsi)), error);
+    *claimed = tried && database_changes(network->database) == 1;
+    return tried;
+}
+
+static bool release(struct network *network, char identity[IMSI_SIZE], struct error *error)
+{
+    const bool released =
+        !identity[0] || query_run(network->database, "DELETE FROM pseudonym WHERE identity = ?",
+                                  SQL(sql_text(identity)), error);
+    identity[0] = '\0';
+    return released;
+}
+
+static bool draw(struct network *network, const struct record *record, char identity[IMSI_SIZE],
+                 struct error *error)
+{
+    const uint64_t own = pmsi_msin(record->imsi, record->mnc_length);
+    const uint64_t count = pmsi_msin_count(record->imsi, record->mnc_length);
+    for (size_t i = 0; i < DRAWS_MAX; i++) {
+        uint8_t random[sizeof(uint64_t)];
+        if (!network_random(network, random, sizeof random, error))
+            return false;
+        const uint64_t msin = load_uint(random, sizeof random) % count;
+        if (msin >= own && msin - own <= record->spared)
+            continue;
+        bool claimed;
+        pmsi_with_msin(record->imsi, record->mnc_length, msin, identity);
+        if (!claim(network, record, identity, &claimed, error))
+            return false;
+        if (claimed)
+            return true;
+    }
+    return fail(error, ERROR_REFUSED,
+                "no free pseudonym: nearly all MSINs of %zu digits are taken; use longer IMSIs",
+                strlen(record->imsi) - MCC_DIGITS - record->mnc_length);
+}
+
+/* The new one is drawn while the old ones still count as taken, so none comes straight back. */
+static bool shift(struct network *network, struct record *record, struct error *error)
+{
+    char fresh[IMSI_SIZE];
+    if (!draw(network, record, fresh, error) || !release(network, record->past, error) ||
+        (record->advance == ADVANCE_REQUEST && !release(network, record->current, error)))
+        return false;
+    memcpy(record->past, record->current, IMSI_SIZE);
+    memcpy(record->current, record->next, IMSI_SIZE);
+    memcpy(record->next, fresh, IMSI_SIZE);
+    return store(network, record, error);
+}
+
+bool pseudonyms_requested(struct network *network, const struct subscriber *subscriber,
+                          const char *identity, struct error *error)
+{
+    struct record record;
+    bool done = load(network, subscriber->imsi, subscriber->mnc_length, &record, error);
+    if (done && record.advance == ADVANCE_REQUEST && strcmp(identity, record.next) == 0)
+        done = shift(network, &record, error);
+    WIPE(record);
+    return done;
+}
+
+bool pseudonyms_make_rand(struct network *network, const struct subscriber *subscriber,
+                          uint8_t rand[AKA_RAND_LEN], struct error *error)
+{
+    struct record record;
+    bool done = load(network, subscriber->imsi, subscriber->mnc_length, &record, error);
+    const struct pmsi_content content = {pmsi_msin(record.next, record.mnc_length),
+                                         subscriber->sqn};
+    done = done && (pmsi_hide(record.key, content, network->entropy, rand) || fail_crypto(error));
+    WIPE(record);
+    return done;
+}
+
+bool pseudonyms_confirmed(struct network *network, const struct subscriber *subscriber,
+                          const uint8_t rand[AKA_RAND_LEN], struct error *error)
+{
+    struct record record;
+    struct pmsi_content carried;
+    bool done = load(network, subscriber->imsi, subscriber->mnc_length, &record, error) &&
+                (pmsi_recover(record.key, rand, &carried) || fail_crypto(error));
+    if (done && record.advance == ADVANCE_CONFIRMED &&
+        carried.msin == pmsi_msin(record.next, record.mnc_length))
+        done = shift(network, &record, error);
+    WIPE(record);
+    return done;
+}
+
+/* Makes `identity` the current pseudonym, if it has the IMSI's shape and is free. */
+static bool adopt(struct network *network, struct record *record, const char *identity,
+                  bool *adopted, struct error *error)
+{
+    const size_t len = strlen(record->imsi);
+    *adopted = false;
+    if (!is_digits(identity, len, len) ||
+        strncmp(identity, record->imsi, MCC_DIGITS + record->mnc_length) != 0)
+        return true;
+    if (!claim(network, record, identity, adopted, error))
+        return false;
+    if (*adopted)
+        memcpy(record->current, identity, len + 1);
+    return true;
+}
+
+static bool enrol_record(struct network *network, const struct enrolee *card, struct record *record,
+                         struct error *error)
+{
+    /* The card's own pseudonym stands, unless it could be the IMSI of a card to come. */
+    const char *own = card->to_come ? NULL : enrolee_get(card, "pseudonym");
+    bool adopted = false;
+    return enrolee_hex(card, "pmsi-key", record->key, sizeof record->key, error) &&
+           value_choice(card->settings, "pmsi-advance", advance_names, &record->advance, error) &&
+           (!own || adopt(network, record, own, &adopted, error)) &&
+           (adopted || draw(network, record, record->current, error)) &&
+           draw(network, record, record->next, error) && store(network, record, error) &&
+           pairs_set(card->provision, "pseudonym", record->current, error);
+}
+
+static bool enrol(struct network *network, const struct enrolee *card, struct error *error)
+{
+    const char *pmsi = enrolee_get(card, "pmsi");
+    if (!pmsi || strcmp(pmsi, "on") != 0)
+        return true;
+    struct record record = {
+        .imsi = card->imsi,
+        .mnc_length = card->mnc_length,
+        .spared = card->to_come + pmsi_msin_count(card->imsi, card->mnc_length) / SPARED_SHARE,
+    };
+    const bool enrolled = enrol_record(network, card, &record, error);
+    WIPE(record);
+    if (!enrolled && error->kind == ERROR_REFUSED)
+        error->kind = ERROR_INPUT; /* here a full space is the fault of the settings */
+    return enrolled;
+}
+
+/* Brings the network back to the pseudonym that the card shows. */
+static bool restart(struct network *network, struct record *record, const char *identity,
+                    struct error *error)
+{
+    bool adopted;
+    if (!release(network, record->past, error) || !release(network, record->current, error) ||
+        !release(network, record->next, error) ||
+        !adopt(network, record, identity, &adopted, error))
+        return false;
+    if (!adopted)
+        return fail(error, ERROR_INPUT,
+                    "pseudonym: give an unused one with the MCC, MNC and length of the IMSI");
+    return draw(network, record, record->next, error);
+}
+
+static bool change(struct network *network, struct record *record, const struct pairs *settings,
+                   struct error *error)
+{
+    const char *pseudonym = pairs_get(settings, "pseudonym");
+    if (!record->current[0] && !(pseudonym && pairs_get(settings, "pmsi-key")))
+        return fail(error, ERROR_INPUT,
+                    "%s has no pseudonyms yet; give the card's pmsi-key and pseudonym",
+                    record->imsi);
+    return value_hex(settings, "pmsi-key", record->key, sizeof record->key, error) &&
+           value_choice(settings, "pmsi-advance", advance_names, &record->advance, error) &&
+           (!pseudonym || restart(network, record, pseudonym, error)) &&
+           store(network, record, error);
+}
+
+static bool set_together(struct network *network, const char *imsi, const struct pairs *settings,
+                         struct error *error)
+{
+    struct subscriber subscriber;
+    struct record record;
+    const bool done = subscriber_find(network, imsi, &subscriber, error) &&
+                      load(network, imsi, subscriber.mnc_length, &record, error) &&
+                      change(network, &record, settings, error);
+    WIPE(subscriber);
+    WIPE(record);
+    return done;
+}
+
+static bool show_subscriber(struct network *network, const char *imsi, bool secrets, json_t *object,
+                            struct error *error)
+{
+    struct record record;
+    const bool loaded = load(network, imsi, 0, &record, error);
+    json_object_set_new(object, "pmsi", json_string(record.current[0] ? "on" : "off"));
+    if (record.current[0]) {
+        if (secrets)
+            json_object_set_new(object, "pmsi-key", json_hex(BYTES_OF(record.key)));
+        json_object_set_new(object, "pmsi-advance", json_string(advance_names[record.advance]));
+        if (record.past[0])
+            json_object_set_new(object, "past-pseudonym", json_string(record.past));
+        json_object_set_new(object, "pseudonym", json_string(record.current));
+        json_object_set_new(object, "next-pseudonym", json_string(record.next));
+    }
+    WIPE(record);
+    return loaded;
+}
+
+static const struct network_setting settings[] = {
+    {.name = "pseudonym", .help = "the one the card shows, to end a lock-out"},
+    {.name = "pmsi-key", .help = "the key that hides pseudonyms in RAND"},
+    {.name = "pmsi-advance", .help = "request or confirmed"},
+    {0},
+};
+
+const struct family pmsi_family = {
+    .name = "pmsi",
+    .schema = schema,
+    .enrol = enrol,
+    .show_subscriber = show_subscriber,
+    .settings = settings,
+    .set_together = set_together,
+};

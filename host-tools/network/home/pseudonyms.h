@@ -1,0 +1,15 @@
+/* The home network's side of pseudonymous IMSIs. Each function runs in its caller's transaction. */
+#pragma once
+
+#include "network/home/subscriber.h"
+
+/* A vector was asked for under `identity`: with pmsi-advance=request, that may retire a pseudonym.
+ */
+bool pseudonyms_requested(struct network *network, const struct subscriber *subscriber,
+                          const char *identity, struct error *error);
+/* The RAND that carries the next pseudonym and the subscriber's SQN. */
+bool pseudonyms_make_rand(struct network *network, const struct subscriber *subscriber,
+                          uint8_t rand[AKA_RAND_LEN], struct error *error);
+/* The response to `rand` was right: with pmsi-advance=confirmed, the pseudonyms may shift. */
+bool pseudonyms_confirmed(struct network *network, const struct subscriber *subscriber,
+                          const uint8_t rand[AKA_RAND_LEN], struct error *error);

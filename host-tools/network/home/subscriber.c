@@ -1,0 +1,209 @@
+#include "network/home/subscriber.h"
+
+#include "network/home/values.h"
+
+#include <limits.h>
+
+enum {
+    AMF_LEN = 2,
+    USUAL_AMF = 0x8000, /* with the separation bit that EPS, 5G and EAP-AKA' demand */
+    LISTED_MAX = 1000,
+};
+
+static const char schema[] =
+    "CREATE TABLE subscriber (imsi TEXT PRIMARY KEY, mnc_length INTEGER NOT NULL,"
+    " aka_key BLOB NOT NULL, amf INTEGER NOT NULL, sqn INTEGER NOT NULL,"
+    " ind_bits INTEGER NOT NULL, last_rand BLOB NOT NULL) WITHOUT ROWID";
+
+static bool read_row(struct query *query, struct subscriber *subscriber)
+{
+    snprintf(subscriber->imsi, sizeof subscriber->imsi, "%s", query_text(query, 0));
+    subscriber->mnc_length = query_int(query, 1) == 3 ? 3 : 2;
+    subscriber->amf = (uint16_t)query_int(query, 3);
+    subscriber->sqn = (uint64_t)query_int(query, 4);
+    subscriber->ind_bits = query_int(query, 5) ? IND_BITS : 0;
+    query_copy(query, 6, subscriber->last_rand, AKA_RAND_LEN);
+    subscriber->has_pseudonyms = query_int(query, 7);
+    return is_digits(subscriber->imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) &&
+           subscriber->sqn <= AKA_SQN_MAX &&
+           aka_key_decode(query_bytes(query, 2), &subscriber->key);
+}
+
+bool subscriber_find(struct network *network, const char *identity, struct subscriber *subscriber,
+                     struct error *error)
+{
+    struct query query =
+        query_start(network->database,
+                    "SELECT imsi, mnc_length, aka_key, amf, sqn, ind_bits, last_rand,"
+                    " EXISTS (SELECT 1 FROM pmsi WHERE pmsi.imsi = subscriber.imsi) FROM subscriber"
+                    " WHERE imsi = coalesce((SELECT imsi FROM pseudonym WHERE identity = ?1), ?1)",
+                    SQL(sql_text(identity)));
+    const bool found = query_next(&query);
+    const bool sound = found && read_row(&query, subscriber);
+    if (!query_end(&query, error))
+        return false;
+    if (!found)
+        return fail(error, ERROR_REFUSED, "unknown subscriber %s", identity);
+    return sound || fail(error, ERROR_INPUT, "%s: the record of subscriber %s is damaged",
+                         database_path(network->database), identity);
+}
+
+bool subscriber_store_sqn(struct network *network, const struct subscriber *subscriber,
+                          struct error *error)
+{
+    return query_run(network->database,
+                     "UPDATE subscriber SET sqn = ?, last_rand = ? WHERE imsi = ?",
+                     SQL(sql_int((int64_t)subscriber->sqn),
+                         sql_blob(BYTES_OF(subscriber->last_rand)), sql_text(subscriber->imsi)),
+                     error);
+}
+
+/* Runs `sql` with the columns as its values, in their order. */
+static bool write_row(struct network *network, const char *sql, const struct subscriber *subscriber,
+                      struct error *error)
+{
+    uint8_t key[AKA_KEY_ENCODED_MAX];
+    struct byte_writer out = WRITER_OF(key);
+    aka_key_write(&out, &subscriber->key);
+    const bool stored = query_run(
+        network->database, sql,
+        SQL(sql_text(subscriber->imsi), sql_int((int64_t)subscriber->mnc_length),
+            sql_blob(written(&out)), sql_int(subscriber->amf), sql_int((int64_t)subscriber->sqn),
+            sql_int(subscriber->ind_bits), sql_blob(BYTES_OF(subscriber->last_rand))),
+        error);
+    WIPE(key);
+    return stored;
+}
+
+static bool apply(const struct pairs *settings, struct subscriber *subscriber, struct error *error)
+{
+    uint64_t amf = subscriber->amf;
+    const bool applied = aka_key_change(settings, &subscriber->key, error) &&
+                         value_hex_number(settings, "amf", AMF_LEN, &amf, error) &&
+                         value_hex_number(settings, "sqn", AKA_SQN_LEN, &subscriber->sqn, error) &&
+                         value_ind_bits(settings, &subscriber->ind_bits, error);
+    subscriber->amf = (uint16_t)amf;
+    return applied;
+}
+
+static bool enrol(struct network *network, const struct enrolee *card, struct error *error)
+{
+    struct subscriber subscriber = {
+        .mnc_length = card->mnc_length, .amf = USUAL_AMF, .ind_bits = IND_BITS};
+    snprintf(subscriber.imsi, sizeof subscriber.imsi, "%s", card->imsi);
+    const bool tried =
+        apply(card->settings, &subscriber, error) &&
+        write_row(network,
+                  "INSERT OR IGNORE INTO subscriber SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7"
+                  " WHERE NOT EXISTS (SELECT 1 FROM pseudonym WHERE identity = ?1)",
+                  &subscriber, error);
+    WIPE(subscriber);
+    return tried && (database_changes(network->database) == 1 ||
+                     fail(error, ERROR_INPUT,
+                          "imsi: %s is already in %s, as an IMSI or a pseudonym; choose another",
+                          card->imsi, database_path(network->database)));
+}
+
+static bool set_together(struct network *network, const char *imsi, const struct pairs *settings,
+                         struct error *error)
+{
+    struct subscriber subscriber;
+    const bool done = subscriber_find(network, imsi, &subscriber, error) &&
+                      apply(settings, &subscriber, error) &&
+                      write_row(network, "REPLACE INTO subscriber VALUES (?, ?, ?, ?, ?, ?, ?)",
+                                &subscriber, error);
+    WIPE(subscriber);
+    return done;
+}
+
+static json_t *json_hex_number(uint64_t value, size_t len)
+{
+    uint8_t bytes[sizeof value];
+    store_uint(bytes, value, len);
+    return json_hex(bytes_at(bytes, len));
+}
+
+static void show_key(const struct aka_key *key, bool secrets, json_t *object)
+{
+    const bool tuak = key->algorithm == AKA_TUAK;
+    const size_t op_len = aka_op_len(key->algorithm);
+    json_object_set_new(object, "algo", json_string(aka_algorithm_names[key->algorithm]));
+    if (secrets)
+        json_object_set_new(object, "k", json_hex(bytes_at(key->k, key->k_len)));
+    if (secrets && op_len)
+        json_object_set_new(object, tuak ? "topc" : "opc", json_hex(bytes_at(key->opc, op_len)));
+    json_object_set_new(object, "res-bits", json_integer(key->res_len * CHAR_BIT));
+    if (tuak) {
+        json_object_set_new(object, "ck-bits", json_integer(key->ck_len * CHAR_BIT));
+        json_object_set_new(object, "ik-bits", json_integer(key->ik_len * CHAR_BIT));
+        json_object_set_new(object, "keccak-iterations", json_integer(key->keccak_iterations));
+    }
+}
+
+static bool show_subscriber(struct network *network, const char *imsi, bool secrets, json_t *object,
+                            struct error *error)
+{
+    struct subscriber subscriber;
+    const bool found = subscriber_find(network, imsi, &subscriber, error);
+    if (found) {
+        json_object_set_new(object, "imsi", json_string(subscriber.imsi));
+        json_object_set_new(object, "mnc-length", json_integer((json_int_t)subscriber.mnc_length));
+        show_key(&subscriber.key, secrets, object);
+        json_object_set_new(object, "amf", json_hex_number(subscriber.amf, AMF_LEN));
+        json_object_set_new(object, "sqn", json_hex_number(subscriber.sqn, AKA_SQN_LEN));
+        json_object_set_new(object, "sqn-check",
+                            json_string(subscriber.ind_bits ? "array" : "window"));
+    }
+    WIPE(subscriber);
+    return found;
+}
+
+static bool show_network(struct network *network, bool secrets, json_t *object, struct error *error)
+{
+    (void)secrets;
+    struct query query =
+        query_start(network->database, "SELECT count(*) FROM subscriber", NO_VALUES);
+    if (query_next(&query))
+        json_object_set_new(object, "subscriber-count", json_integer(query_int(&query, 0)));
+    if (!query_end(&query, error))
+        return false;
+
+    json_t *list = json_array();
+    query = query_start(network->database, "SELECT imsi, sqn FROM subscriber ORDER BY imsi LIMIT ?",
+                        SQL(sql_int(LISTED_MAX)));
+    while (query_next(&query))
+        json_array_append_new(
+            list, json_pack("{ss so}", "imsi", query_text(&query, 0), "sqn",
+                            json_hex_number((uint64_t)query_int(&query, 1), AKA_SQN_LEN)));
+    json_object_set_new(object, "subscribers", list);
+    return query_end(&query, error);
+}
+
+static const struct network_setting settings[] = {
+    {.name = "sqn", .help = "the last sequence number issued, 12 hex digits"},
+    {.name = "sqn-check", .help = "as on the card: array steps over 5 IND bits, window by 1"},
+    {.name = "amf", .help = "4 hex digits"},
+    {.name = "algo", .help = "milenage, tuak or xor"},
+    {.name = "k", .help = "the subscriber's key"},
+    {.name = "op", .help = "OP, from which OPc is derived"},
+    {.name = "opc", .help = "OPc"},
+    {.name = "top", .help = "TOP, from which TOPc is derived"},
+    {.name = "topc", .help = "TOPc"},
+    {.name = "res-bits", .help = "the size of RES"},
+    {.name = "ck-bits", .help = "the size of CK"},
+    {.name = "ik-bits", .help = "the size of IK"},
+    {.name = "keccak-iterations", .help = "for TUAK"},
+    {.name = "milenage-r", .help = "the rotations r1 to r5, as on the card"},
+    {.name = "milenage-c", .help = "the constants c1 to c5, as on the card"},
+    {0},
+};
+
+const struct family subscriber_family = {
+    .name = "subscriber",
+    .schema = schema,
+    .enrol = enrol,
+    .show_subscriber = show_subscriber,
+    .show_network = show_network,
+    .settings = settings,
+    .set_together = set_together,
+};

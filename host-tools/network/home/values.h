@@ -1,0 +1,22 @@
+/* The values of settings, from text. An error starts with the setting's name. */
+#pragma once
+
+#include "apdu/pairs.h"
+#include "card/crypto/aka.h"
+
+/* Each leaves its result as it is if the setting is absent. */
+bool value_hex(const struct pairs *settings, const char *name, uint8_t *out, size_t len,
+               struct error *error);
+/* A number written as `len` bytes of hex, such as an SQN. */
+bool value_hex_number(const struct pairs *settings, const char *name, size_t len, uint64_t *value,
+                      struct error *error);
+/* The place in `choices`, which ends with NULL. */
+bool value_choice(const struct pairs *settings, const char *name, const char *const *choices,
+                  int *index, struct error *error);
+/* The IND length that goes with sqn-check. */
+bool value_ind_bits(const struct pairs *settings, unsigned *ind_bits, struct error *error);
+
+/* Reads algo, k, op or opc, top or topc, and the options, which are named as on the card. */
+bool aka_key_from_settings(const struct pairs *settings, struct aka_key *key, struct error *error);
+/* The same, but what is absent stays as it is. */
+bool aka_key_change(const struct pairs *settings, struct aka_key *key, struct error *error);
