@@ -21,6 +21,12 @@ enum nas_key_use {
     NAS_KEY_INT = 2,
 };
 
+/* TS 33.401 6.1.1: EPS and 5G take only a challenge that has the top bit of its AMF set. */
+static inline bool autn_is_separated(const uint8_t autn[AKA_AUTN_LEN])
+{
+    return autn[AKA_SQN_LEN] >> 7;
+}
+
 /* Of `aka`, CK and IK are used. SQN xor AK is how an AUTN starts. */
 bool kdf_kasme(const struct aka_result *aka, const uint8_t plmn[PLMN_LEN],
                const uint8_t sqn_xor_ak[AKA_SQN_LEN], uint8_t kasme[KDF_KEY_LEN]);
