@@ -1,6 +1,7 @@
 #include "network/eps/context.h"
 
 #include "apdu/tlv.h"
+#include "card/crypto/secret.h"
 
 enum {
     TAG_CONTEXT = 0xA0,
@@ -22,6 +23,15 @@ uint8_t nas_algorithms_octet(struct nas_algorithms algorithms)
 struct nas_algorithms nas_algorithms_of(uint8_t octet)
 {
     return (struct nas_algorithms){.ciphering = octet >> 4 & 0x7, .integrity = octet & 0x7};
+}
+
+bool context_equal(const struct eps_context *a, const struct eps_context *b)
+{
+    return a->origin == b->origin && a->ksi == b->ksi &&
+           secret_equal(BYTES_OF(a->kasme), BYTES_OF(b->kasme)) &&
+           a->count[EPS_UPLINK] == b->count[EPS_UPLINK] &&
+           a->count[EPS_DOWNLINK] == b->count[EPS_DOWNLINK] &&
+           nas_algorithms_octet(a->algorithms) == nas_algorithms_octet(b->algorithms);
 }
 
 bool context_is_lasting(const struct eps_context *context)

@@ -5,6 +5,7 @@
 
 /* TS 24.301 9.9.3.21 */
 enum {
+    KSI_LOCAL = 0x0, /* TS 24.301 5.4.3.2: with the null algorithms, for a local context */
     KSI_NO_KEY = 0x7,
     KSI_MAPPED = 0x8,
 };
@@ -53,6 +54,7 @@ static inline uint8_t context_ksi(const struct eps_context *context)
     return context_exists(context) ? context->ksi : KSI_NO_KEY;
 }
 
+bool context_equal(const struct eps_context *a, const struct eps_context *b);
 /* Whether it may outlive a run: it is native, protects integrity, and has COUNTs to spare. */
 bool context_is_lasting(const struct eps_context *context);
 

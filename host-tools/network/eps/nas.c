@@ -124,6 +124,11 @@ enum nas_decoding nas_decode(struct bytes plain, struct nas_message *message)
     return NAS_DECODED;
 }
 
+bool nas_decode_esm(const struct nas_message *outer, enum nas_type type, struct nas_message *esm)
+{
+    return nas_decode(outer->ie[IE_ESM_MESSAGE].octets, esm) == NAS_DECODED && esm->type == type;
+}
+
 static bool write_value(struct byte_writer *out, const struct nas_slot *slot,
                         const struct nas_field *field)
 {

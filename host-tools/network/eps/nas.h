@@ -44,7 +44,6 @@ enum emm_cause {
     EMM_SERVICES_NOT_ALLOWED = 8,
     EMM_IDENTITY_NOT_DERIVED = 9,
     EMM_NETWORK_FAILURE = 17,
-    EMM_ESM_FAILURE = 19,
     EMM_MAC_FAILURE = 20,
     EMM_SYNCH_FAILURE = 21,
     EMM_CAPABILITIES_MISMATCH = 23,
@@ -158,6 +157,19 @@ static inline unsigned nas_value(const struct nas_message *message, enum nas_ie 
     return message->ie[ie].number & NAS_VALUE_MASK;
 }
 
+/* Whether a message is one of the two that open a procedure. */
+static inline bool nas_is_request(const struct nas_message *message)
+{
+    return message->type == NAS_ATTACH_REQUEST || message->type == NAS_TAU_REQUEST;
+}
+
+/* Whether a message is an Attach Request for emergency bearer services or for RLOS. */
+static inline bool nas_is_restricted_attach(const struct nas_message *message)
+{
+    const unsigned type = nas_value(message, IE_ATTACH_TYPE);
+    return type == ATTACH_EMERGENCY || type == ATTACH_RLOS;
+}
+
 /* Clause 7. Where the standard has a cause for the fault, that is the value. */
 enum nas_decoding {
     NAS_DECODED = EMM_NO_CAUSE,
@@ -171,5 +183,7 @@ enum nas_decoding {
  * allows. Optional elements that are unknown, repeated, too short or cut off are left out.
  */
 enum nas_decoding nas_decode(struct bytes plain, struct nas_message *message);
+/* False unless the ESM message container of `outer` holds a sound message of this type. */
+bool nas_decode_esm(const struct nas_message *outer, enum nas_type type, struct nas_message *esm);
 /* False if a mandatory element is absent, a length is not allowed, or `out` is full. */
 bool nas_encode(const struct nas_message *message, struct byte_writer *out);

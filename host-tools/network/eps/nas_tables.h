@@ -11,10 +11,9 @@ enum nas_notation {
     AS_APN,
     AS_CAUSE,
     AS_DIGITS,
-    AS_EPS_IDENTITY,
-    AS_ESM_MESSAGE,
+    AS_IDENTITY,
+    AS_NOTHING,
     AS_KSI,
-    AS_MOBILE_IDENTITY,
 };
 
 struct nas_element {
