@@ -27,10 +27,10 @@ static bool transmit(struct party *self, struct error *error)
     const struct nas_message message = message_recall(&procedure->unanswered);
     party_start_timer(self, guards[procedure->phase]);
     if (procedure->phase != MME_SECURING)
-        return endpoint_send(self, &mme->nas, &message, error);
+        return entity_send(self, &mme->nas, &message, error);
     const struct nas_envelope envelope = {HEADER_INTEGRITY_NEW, procedure->candidate,
                                           procedure->proposed};
-    return endpoint_send_in(self, &mme->nas, envelope, &message, error);
+    return entity_send_in(self, &mme->nas, envelope, &message, error);
 }
 
 static void enter(struct party *self, enum mme_phase phase)
@@ -72,7 +72,7 @@ static void adopt(struct mme *mme, const struct registration *registration)
     /* A context is bound to the network in which it was made. */
     if (!guti_is_of(&registration->guti, mme->settings.plmn))
         WIPE(mme->registration.native);
-    mme->nas = (struct endpoint){.sends = EPS_DOWNLINK, .current = mme->registration.native};
+    mme->nas = (struct emm_entity){.sends = EPS_DOWNLINK, .current = mme->registration.native};
 }
 
 bool mme_adopt_guti(struct mme *mme, const struct guti *guti, struct error *error)
@@ -112,7 +112,7 @@ static bool store_registration(struct mme *mme, bool handled, struct error *erro
     if ((!handled && error->kind != ERROR_REFUSED) || !mme->procedure.request_is_authentic ||
         mme->nas.current.origin == CONTEXT_LOCAL)
         return handled;
-    mme->registration.native = *endpoint_native(&mme->nas);
+    mme->registration.native = *entity_native(&mme->nas);
     return registration_store(mme->run->network, &mme->registration, error) && handled;
 }
 
@@ -146,7 +146,7 @@ static bool handle(struct party *self, struct bytes data, struct error *error)
         return mme_on_security_mode_complete(self, &input, error);
     if (input.frame.header <= HEADER_INTEGRITY && nas_is_request(&input.message))
         return mme_on_request(self, &input, error);
-    return endpoint_dispatch(self, &mme->nas, &input, handlers, error);
+    return entity_dispatch(self, &mme->nas, &input, handlers, error);
 }
 
 static bool receive(struct party *self, const char *from, struct bytes data, struct error *error)

@@ -1,7 +1,7 @@
 /* The MME's side of attach and tracking area updating, for one handset at a time. */
 #pragma once
 
-#include "network/eps/endpoint.h"
+#include "network/eps/entity.h"
 #include "network/eps/registrations.h"
 #include "network/procedure.h"
 
@@ -38,7 +38,7 @@ struct mme_procedure {
     struct issued_vector vector;
     unsigned resynchronisations;
 
-    struct eps_context *candidate; /* of the Security Mode Command: one of the endpoint's */
+    struct eps_context *candidate; /* of the Security Mode Command: one of the entity's */
     struct nas_algorithms proposed;
 
     struct kept_message unanswered; /* what the timer of the phase will send again */
@@ -49,7 +49,7 @@ struct mme_procedure {
 struct mme {
     struct run *run;
     struct mme_settings settings;
-    struct endpoint nas;
+    struct emm_entity nas;
     struct registration registration; /* its context is brought up to date when it is stored */
     struct mme_procedure procedure;
 };

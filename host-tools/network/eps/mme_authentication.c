@@ -44,14 +44,14 @@ static bool give_up(struct party *self, const char *why, struct error *error)
         return serve_unauthenticated(self, why, error);
     mme_stand_down(self);
     const struct nas_message reject = {.type = NAS_AUTHENTICATION_REJECT};
-    return endpoint_send(self, &mme->nas, &reject, error) && fail(error, ERROR_REFUSED, "%s", why);
+    return entity_send(self, &mme->nas, &reject, error) && fail(error, ERROR_REFUSED, "%s", why);
 }
 
 /* One that neither side has in use. That of a local context is never given out. */
 static uint8_t unused_ksi(const struct mme *mme)
 {
     const struct nas_message request = message_recall(&mme->procedure.request);
-    uint8_t ksi = context_ksi(endpoint_native(&mme->nas));
+    uint8_t ksi = context_ksi(entity_native(&mme->nas));
     do
         ksi = ksi + 1 < KSI_NO_KEY ? ksi + 1 : KSI_LOCAL + 1;
     while (ksi == request.ie[IE_KSI].number || ksi == request.ie[IE_NATIVE_KSI].number);

@@ -19,8 +19,8 @@ bool mme_reject(struct party *self, enum emm_cause cause, const char *why, struc
     struct mme *mme = self->state;
     const bool attaching = message_recall(&mme->procedure.request).type == NAS_ATTACH_REQUEST;
     mme_stand_down(self);
-    if (!endpoint_send_cause(self, &mme->nas, attaching ? NAS_ATTACH_REJECT : NAS_TAU_REJECT, cause,
-                             error))
+    if (!entity_send_cause(self, &mme->nas, attaching ? NAS_ATTACH_REJECT : NAS_TAU_REJECT, cause,
+                           error))
         return false;
     mme->nas.secured = false; /* the connection is released */
     return fail(error, ERROR_REFUSED, "%s (cause #%d)", why, cause);
@@ -186,9 +186,9 @@ bool mme_on_complete(struct party *self, const struct nas_message *complete, str
         return true;
     const enum nas_type request = message_recall(&mme->procedure.request).type;
     if ((request == NAS_ATTACH_REQUEST) != (complete->type == NAS_ATTACH_COMPLETE))
-        return endpoint_refuse(self, &mme->nas, complete, EMM_WRONG_STATE, error);
+        return entity_refuse(self, &mme->nas, complete, EMM_WRONG_STATE, error);
 
     mme_stand_down(self);
     WIPE(mme->registration.old_guti);
-    return request != mme->settings.goal || endpoint_succeed(self, &mme->nas, error);
+    return request != mme->settings.goal || entity_succeed(self, &mme->nas, error);
 }

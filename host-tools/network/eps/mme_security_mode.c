@@ -128,7 +128,7 @@ bool mme_on_security_mode_complete(struct party *self, struct nas_input *input, 
         return party_discard(self, "Security Mode Complete: it is malformed");
 
     /* Rule 20 */
-    endpoint_take_into_use(&mme->nas, procedure->candidate, procedure->proposed);
+    entity_take_into_use(&mme->nas, procedure->candidate, procedure->proposed);
     mme_stand_down(self);
     procedure->request_is_authentic = true;
     const enum context_origin origin = mme->nas.current.origin;

@@ -21,7 +21,7 @@ static const struct nas_handler handlers[] = {
  */
 static bool store_context(struct ue *ue, bool handled, struct error *error)
 {
-    const struct eps_context *native = endpoint_native(&ue->nas);
+    const struct eps_context *native = entity_native(&ue->nas);
     if ((!handled && error->kind != ERROR_REFUSED) || context_equal(native, &ue->on_card))
         return handled;
     struct error storing;
@@ -65,7 +65,7 @@ static bool handle(struct party *self, const char *from, struct bytes data, stru
     if (input.frame.header == HEADER_INTEGRITY_NEW &&
         input.message.type == NAS_SECURITY_MODE_COMMAND)
         return ue_on_security_mode_command(self, &input, error);
-    return endpoint_dispatch(self, &ue->nas, &input, handlers, error);
+    return entity_dispatch(self, &ue->nas, &input, handlers, error);
 }
 
 static bool receive(struct party *self, const char *from, struct bytes data, struct error *error)

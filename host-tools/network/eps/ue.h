@@ -2,7 +2,7 @@
 #pragma once
 
 #include "network/aka/aka.h"
-#include "network/eps/endpoint.h"
+#include "network/eps/entity.h"
 #include "network/eps/umts_context.h"
 #include "network/plmn.h"
 #include "network/procedure.h"
@@ -29,7 +29,7 @@ struct ue_settings {
 struct ue {
     struct run *run;
     struct ue_settings settings;
-    struct endpoint nas;
+    struct emm_entity nas;
 
     char imsi[IMSI_SIZE];
     struct guti guti;

@@ -26,7 +26,7 @@ bool ue_on_identity_request(struct party *self, const struct nas_message *reques
         .type = NAS_IDENTITY_RESPONSE,
         .ie = {[IE_MOBILE_IDENTITY] = nas_octets(written(&identity))},
     };
-    return endpoint_send(self, &ue->nas, &response, error);
+    return entity_send(self, &ue->nas, &response, error);
 }
 
 /* 5.4.2.6 */
@@ -38,7 +38,7 @@ static bool send_failure(struct party *self, enum emm_cause cause, struct bytes 
         .type = NAS_AUTHENTICATION_FAILURE,
         .ie = {[IE_CAUSE] = nas_number(cause), [IE_AUTS] = nas_octets(auts)},
     };
-    return endpoint_send(self, &ue->nas, &failure, error);
+    return entity_send(self, &ue->nas, &failure, error);
 }
 
 static bool send_response(struct party *self, struct error *error)
@@ -48,7 +48,7 @@ static bool send_response(struct party *self, struct error *error)
         .type = NAS_AUTHENTICATION_RESPONSE,
         .ie = {[IE_RES] = nas_octets(res_for_nas(&ue->answer))},
     };
-    return endpoint_send(self, &ue->nas, &response, error);
+    return entity_send(self, &ue->nas, &response, error);
 }
 
 /* The new context starts with both COUNTs at zero, and waits for a Security Mode Command. */
@@ -83,7 +83,7 @@ bool ue_on_authentication_request(struct party *self, const struct nas_message *
     struct ue *ue = self->state;
     const struct bytes rand = request->ie[IE_RAND].octets, autn = request->ie[IE_AUTN].octets;
     if (nas_value(request, IE_KSI) == KSI_NO_KEY)
-        return endpoint_refuse(self, &ue->nas, request, EMM_INVALID_MANDATORY, error);
+        return entity_refuse(self, &ue->nas, request, EMM_INVALID_MANDATORY, error);
     if (!autn_is_separated(autn.data))
         return send_failure(self, EMM_NON_EPS_AUTHENTICATION, NO_BYTES, error);
     if (ue->has_answer && bytes_equal(rand, BYTES_OF(ue->rand))) /* 5.4.2.3 */

@@ -32,7 +32,7 @@ static bool send_request(struct party *self, struct nas_message *request, struct
     ue->nas.secured = false;
     ue->awaits_answer = true;
     return message_keep(request, &ue->request, error) &&
-           endpoint_send(self, &ue->nas, request, error);
+           entity_send(self, &ue->nas, request, error);
 }
 
 static unsigned pdn_request_type(unsigned attach_type)
@@ -146,7 +146,7 @@ static bool complete_attach(struct party *self, const struct nas_message *bearer
         return false;
     const struct nas_message complete = {.type = NAS_ATTACH_COMPLETE,
                                          .ie = {[IE_ESM_MESSAGE] = nas_octets(kept_bytes(&esm))}};
-    return endpoint_send(self, &ue->nas, &complete, error);
+    return entity_send(self, &ue->nas, &complete, error);
 }
 
 /* An Accept may come again, if the Complete was lost. */
@@ -155,20 +155,20 @@ bool ue_on_accept(struct party *self, const struct nas_message *accept, struct e
     struct ue *ue = self->state;
     const enum nas_type request = request_answered_by(accept);
     if (request != message_recall(&ue->request).type)
-        return endpoint_refuse(self, &ue->nas, accept, EMM_WRONG_STATE, error);
+        return entity_refuse(self, &ue->nas, accept, EMM_WRONG_STATE, error);
 
     struct nas_message bearer;
     const bool attaching = request == NAS_ATTACH_REQUEST;
     if (attaching && !nas_decode_esm(accept, NAS_DEFAULT_BEARER_REQUEST, &bearer))
-        return endpoint_refuse(self, &ue->nas, accept, EMM_INVALID_MANDATORY, error);
+        return entity_refuse(self, &ue->nas, accept, EMM_INVALID_MANDATORY, error);
 
     const struct nas_message tau_complete = {.type = NAS_TAU_COMPLETE};
     if (!take_guti(ue, accept, error) ||
         !(attaching ? complete_attach(self, &bearer, error)
-                    : endpoint_send(self, &ue->nas, &tau_complete, error)))
+                    : entity_send(self, &ue->nas, &tau_complete, error)))
         return false;
     ue->awaits_answer = false;
-    return request == ue->settings.goal ? endpoint_succeed(self, &ue->nas, error)
+    return request == ue->settings.goal ? entity_succeed(self, &ue->nas, error)
                                         : ue_register(self, error);
 }
 

@@ -15,7 +15,7 @@ struct proposal {
 static bool reject(struct party *self, enum emm_cause cause, const char *why, struct error *error)
 {
     struct ue *ue = self->state;
-    if (!endpoint_send_cause(self, &ue->nas, NAS_SECURITY_MODE_REJECT, cause, error))
+    if (!entity_send_cause(self, &ue->nas, NAS_SECURITY_MODE_REJECT, cause, error))
         return false;
     if (!ue->awaits_answer)
         return party_discard(self, "Security Mode Command: %s", why);
@@ -126,7 +126,7 @@ static bool send_complete(struct party *self, const struct nas_message *command,
     const struct nas_envelope envelope = {HEADER_CIPHERED_NEW, &ue->nas.current,
                                           ue->nas.current.algorithms};
     return replay_request(self, command, &complete, error) &&
-           endpoint_send_in(self, &ue->nas, envelope, &complete, error);
+           entity_send_in(self, &ue->nas, envelope, &complete, error);
 }
 
 /* Rule 1 */
@@ -157,7 +157,7 @@ static bool judge(struct party *self, struct nas_input *input, struct proposal *
         return reject(self, unspecified, "the replayed nonceUE is not the one that was sent",
                       error);
 
-    endpoint_take_into_use(&ue->nas, &proposal->context, algorithms); /* rule 7 */
+    entity_take_into_use(&ue->nas, &proposal->context, algorithms); /* rule 7 */
     ue->has_answer = false;
     WIPE(ue->answer);
     return send_complete(self, proposal->command, error);

@@ -1,32 +1,32 @@
-#include "network/eps/endpoint.h"
+#include "network/eps/entity.h"
 
 #include "network/eps/nas_details.h"
 #include "network/eps/nas_tables.h"
 #include "network/procedure.h"
 
-void endpoint_take_into_use(struct endpoint *endpoint, const struct eps_context *context,
-                            struct nas_algorithms algorithms)
+void entity_take_into_use(struct emm_entity *entity, const struct eps_context *context,
+                          struct nas_algorithms algorithms)
 {
     struct eps_context taken = *context;
     taken.algorithms = algorithms;
     if (taken.origin == CONTEXT_NATIVE)
-        WIPE(endpoint->aside);
-    else if (endpoint->current.origin == CONTEXT_NATIVE)
-        endpoint->aside = endpoint->current;
-    endpoint->current = taken;
-    endpoint->secured = true;
-    WIPE(endpoint->fresh);
+        WIPE(entity->aside);
+    else if (entity->current.origin == CONTEXT_NATIVE)
+        entity->aside = entity->current;
+    entity->current = taken;
+    entity->secured = true;
+    WIPE(entity->fresh);
     WIPE(taken);
 }
 
-const struct eps_context *endpoint_native(const struct endpoint *endpoint)
+const struct eps_context *entity_native(const struct emm_entity *entity)
 {
-    return endpoint->current.origin == CONTEXT_NATIVE ? &endpoint->current : &endpoint->aside;
+    return entity->current.origin == CONTEXT_NATIVE ? &entity->current : &entity->aside;
 }
 
-bool endpoint_succeed(struct party *self, const struct endpoint *endpoint, struct error *error)
+bool entity_succeed(struct party *self, const struct emm_entity *entity, struct error *error)
 {
-    const struct eps_context *context = &endpoint->current;
+    const struct eps_context *context = &entity->current;
     if (context->origin == CONTEXT_LOCAL) {
         party_succeed(self, NULL);
         return true;
@@ -75,14 +75,14 @@ static void describe_envelope(struct nas_envelope envelope, enum eps_direction d
         details_add(details, "protection", "EIA%d, COUNT %u", algorithms.integrity, count);
 }
 
-bool endpoint_send_in(struct party *self, const struct endpoint *endpoint,
-                      struct nas_envelope envelope, const struct nas_message *message,
-                      struct error *error)
+bool entity_send_in(struct party *self, const struct emm_entity *entity,
+                    struct nas_envelope envelope, const struct nas_message *message,
+                    struct error *error)
 {
     struct kept_message plain;
     if (!message_keep(message, &plain, error))
         return false;
-    const bool uplink = endpoint->sends == EPS_UPLINK;
+    const bool uplink = entity->sends == EPS_UPLINK;
     struct details details = {0};
     struct encoded encoded = {
         .name = nas_name(message->type),
@@ -94,9 +94,9 @@ bool endpoint_send_in(struct party *self, const struct endpoint *endpoint,
 
     uint8_t protected[NAS_MESSAGE_MAX];
     if (envelope.header != HEADER_PLAIN) {
-        describe_envelope(envelope, endpoint->sends, &details);
+        describe_envelope(envelope, entity->sends, &details);
         struct byte_writer out = WRITER_OF(protected);
-        if (!nas_protect(envelope.context, envelope.algorithms, endpoint->sends, envelope.header,
+        if (!nas_protect(envelope.context, envelope.algorithms, entity->sends, envelope.header,
                          encoded.data, &out))
             return fail(error, ERROR_REFUSED, "cannot protect the %s", encoded.name);
         encoded.data = written(&out);
@@ -110,36 +110,36 @@ bool endpoint_send_in(struct party *self, const struct endpoint *endpoint,
  * 4.4.2.3 and 4.4.5, rules 13 and 20. Before the exchange is secure a handset shows that it has a
  * context, but does not cipher, since the MME may have none.
  */
-static enum nas_header usual_header(const struct endpoint *endpoint)
+static enum nas_header usual_header(const struct emm_entity *entity)
 {
-    if (endpoint->secured)
+    if (entity->secured)
         return HEADER_CIPHERED;
-    return endpoint->sends == EPS_UPLINK && context_exists(&endpoint->current) ? HEADER_INTEGRITY
-                                                                               : HEADER_PLAIN;
+    return entity->sends == EPS_UPLINK && context_exists(&entity->current) ? HEADER_INTEGRITY
+                                                                           : HEADER_PLAIN;
 }
 
-bool endpoint_send(struct party *self, struct endpoint *endpoint, const struct nas_message *message,
-                   struct error *error)
+bool entity_send(struct party *self, struct emm_entity *entity, const struct nas_message *message,
+                 struct error *error)
 {
-    const struct nas_envelope envelope = {usual_header(endpoint), &endpoint->current,
-                                          endpoint->current.algorithms};
-    return endpoint_send_in(self, endpoint, envelope, message, error);
+    const struct nas_envelope envelope = {usual_header(entity), &entity->current,
+                                          entity->current.algorithms};
+    return entity_send_in(self, entity, envelope, message, error);
 }
 
-bool endpoint_send_cause(struct party *self, struct endpoint *endpoint, enum nas_type type,
-                         enum emm_cause cause, struct error *error)
+bool entity_send_cause(struct party *self, struct emm_entity *entity, enum nas_type type,
+                       enum emm_cause cause, struct error *error)
 {
     const struct nas_message message = {.type = type, .ie = {[IE_CAUSE] = nas_number(cause)}};
-    return endpoint_send(self, endpoint, &message, error);
+    return entity_send(self, entity, &message, error);
 }
 
-bool endpoint_refuse(struct party *self, struct endpoint *endpoint,
-                     const struct nas_message *message, enum emm_cause cause, struct error *error)
+bool entity_refuse(struct party *self, struct emm_entity *entity, const struct nas_message *message,
+                   enum emm_cause cause, struct error *error)
 {
     party_discard(self, "%s: %s", nas_name(message->type), emm_cause_name(cause));
     /* A status is never answered, lest two ends trade them for ever. */
     return message->type == NAS_EMM_STATUS ||
-           endpoint_send_cause(self, endpoint, NAS_EMM_STATUS, cause, error);
+           entity_send_cause(self, entity, NAS_EMM_STATUS, cause, error);
 }
 
 bool input_read(struct bytes wire, struct nas_input *input)
@@ -152,7 +152,7 @@ bool input_read(struct bytes wire, struct nas_input *input)
     return true;
 }
 
-bool input_verify(struct nas_input *input, const struct endpoint *receiver,
+bool input_verify(struct nas_input *input, const struct emm_entity *receiver,
                   struct eps_context *context, struct nas_algorithms algorithms)
 {
     if (!context_exists(context))
@@ -175,41 +175,41 @@ static const struct nas_handler *find_handler(const struct nas_handler *handler,
 }
 
 /* Why a message that is not authentic cannot be taken, or NULL. */
-static const char *objection(const struct endpoint *endpoint, const struct nas_input *input,
+static const char *objection(const struct emm_entity *entity, const struct nas_input *input,
                              const struct nas_handler *handler)
 {
     if (input->verdict == NAS_REPLAYED)
         return "its COUNT was used before";
-    const bool tolerated = !endpoint->secured && handler && handler->takes_unverified;
+    const bool tolerated = !entity->secured && handler && handler->takes_unverified;
     if (input->frame.header == HEADER_PLAIN)
         return tolerated ? NULL : "it is not protected";
     /* An MME may well lack the context of a handset. The converse is never so. */
-    return tolerated && endpoint->sends == EPS_DOWNLINK ? NULL : "its MAC is wrong";
+    return tolerated && entity->sends == EPS_DOWNLINK ? NULL : "its MAC is wrong";
 }
 
-bool endpoint_dispatch(struct party *self, struct endpoint *endpoint, struct nas_input *input,
-                       const struct nas_handler *handlers, struct error *error)
+bool entity_dispatch(struct party *self, struct emm_entity *entity, struct nas_input *input,
+                     const struct nas_handler *handlers, struct error *error)
 {
     const enum nas_header header = input->frame.header;
     if (header > HEADER_CIPHERED)
         return party_discard(self, "a message with security header type %d", header);
 
     const bool authentic =
-        input_verify(input, endpoint, &endpoint->current, endpoint->current.algorithms);
+        input_verify(input, entity, &entity->current, entity->current.algorithms);
     const struct nas_message *message = &input->message;
     const struct nas_handler *handler = find_handler(handlers, message->type);
-    const char *why = authentic ? NULL : objection(endpoint, input, handler);
+    const char *why = authentic ? NULL : objection(entity, input, handler);
     if (why)
         return party_discard(self, "%s: %s", nas_name(message->type), why);
-    endpoint->secured |= header == HEADER_CIPHERED;
+    entity->secured |= header == HEADER_CIPHERED;
 
     if (input->decoding == NAS_NOT_A_MESSAGE)
         return party_discard(self, "what is inside the security header is no NAS message");
     if (input->decoding != NAS_DECODED)
-        return endpoint_refuse(self, endpoint, message, (enum emm_cause)input->decoding, error);
+        return entity_refuse(self, entity, message, (enum emm_cause)input->decoding, error);
     if (message->type == NAS_EMM_STATUS)
         return true; /* 5.7: no action is to be taken */
     if (!handler)
-        return endpoint_refuse(self, endpoint, message, EMM_UNKNOWN_TYPE, error);
+        return entity_refuse(self, entity, message, EMM_UNKNOWN_TYPE, error);
     return handler->handle(self, message, error);
 }

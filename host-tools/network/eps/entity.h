@@ -1,4 +1,4 @@
-/* What handset and MME have in common: their contexts, and the rules for sending and receiving. */
+/* An EMM entity: the contexts of a handset or an MME, and its rules for sending and receiving. */
 #pragma once
 
 #include "network/eps/nas.h"
@@ -8,7 +8,7 @@
 /* The name of the MME on the wire. */
 #define SERVING_MME "MME"
 
-struct endpoint {
+struct emm_entity {
     enum eps_direction sends;
     struct eps_context current;
     struct eps_context aside; /* the native context, while a mapped or local one is current */
@@ -17,12 +17,12 @@ struct endpoint {
 };
 
 /* Makes a copy of `context` the current one. A native one ends all others (TS 24.301 4.4.2.1). */
-void endpoint_take_into_use(struct endpoint *endpoint, const struct eps_context *context,
-                            struct nas_algorithms algorithms);
+void entity_take_into_use(struct emm_entity *entity, const struct eps_context *context,
+                          struct nas_algorithms algorithms);
 /* The native context, which is what a run leaves behind. It may be none. */
-const struct eps_context *endpoint_native(const struct endpoint *endpoint);
+const struct eps_context *entity_native(const struct emm_entity *entity);
 /* Reports success, with the keys of the current context. */
-bool endpoint_succeed(struct party *self, const struct endpoint *endpoint, struct error *error);
+bool entity_succeed(struct party *self, const struct emm_entity *entity, struct error *error);
 
 /* 9.9.3.4 has room for 16 octets, and TUAK can make a RES of 32. */
 struct bytes res_for_nas(const struct aka_result *aka);
@@ -50,18 +50,18 @@ struct nas_envelope {
     struct nas_algorithms algorithms;
 };
 
-bool endpoint_send_in(struct party *self, const struct endpoint *endpoint,
-                      struct nas_envelope envelope, const struct nas_message *message,
-                      struct error *error);
-/* With the protection that the state of the endpoint calls for. */
-bool endpoint_send(struct party *self, struct endpoint *endpoint, const struct nas_message *message,
-                   struct error *error);
+bool entity_send_in(struct party *self, const struct emm_entity *entity,
+                    struct nas_envelope envelope, const struct nas_message *message,
+                    struct error *error);
+/* With the protection that the state of the entity calls for. */
+bool entity_send(struct party *self, struct emm_entity *entity, const struct nas_message *message,
+                 struct error *error);
 /* A message that has nothing but a cause. */
-bool endpoint_send_cause(struct party *self, struct endpoint *endpoint, enum nas_type type,
-                         enum emm_cause cause, struct error *error);
+bool entity_send_cause(struct party *self, struct emm_entity *entity, enum nas_type type,
+                       enum emm_cause cause, struct error *error);
 /* Clause 7: discards a message, and answers it with an EMM Status. */
-bool endpoint_refuse(struct party *self, struct endpoint *endpoint,
-                     const struct nas_message *message, enum emm_cause cause, struct error *error);
+bool entity_refuse(struct party *self, struct emm_entity *entity, const struct nas_message *message,
+                   enum emm_cause cause, struct error *error);
 
 /* A message that has arrived. Until it is authentic, `message` is only what it claims to be. */
 struct nas_input {
@@ -76,7 +76,7 @@ struct nas_input {
 /* Decodes as much as can be without keys. */
 bool input_read(struct bytes wire, struct nas_input *input);
 /* Sets the verdict, and is true for an authentic message. `context` may be none. */
-bool input_verify(struct nas_input *input, const struct endpoint *receiver,
+bool input_verify(struct nas_input *input, const struct emm_entity *receiver,
                   struct eps_context *context, struct nas_algorithms algorithms);
 
 /* A row of a role's table of the messages it takes. */
@@ -90,5 +90,5 @@ struct nas_handler {
  * Checks a message under the current context and gives it to its handler, or discards it, or
  * answers it with the cause of clause 7. The table ends with a row of zeros.
  */
-bool endpoint_dispatch(struct party *self, struct endpoint *endpoint, struct nas_input *input,
-                       const struct nas_handler *handlers, struct error *error);
+bool entity_dispatch(struct party *self, struct emm_entity *entity, struct nas_input *input,
+                     const struct nas_handler *handlers, struct error *error);
