@@ -1,28 +1,9 @@
 /* Card files as their keeper sees them: making, listing, describing and changing cards. */
 #pragma once
 
-#include "apdu/bcd.h"
-#include "apdu/pairs.h"
 #include "card/card.h"
-
-enum {
-    ICCID_SIZE = 21, /* as a string */
-};
-
-struct card_identity {
-    char imsi[IMSI_SIZE];
-    char iccid[ICCID_SIZE];
-};
-
-/* Who takes part when a card is made or changed. Any function may be NULL. */
-struct issuer {
-    /* About a value that is taken though it looks wrong. */
-    void (*warn)(void *context, const char *text);
-    /* Sees all settings of a new card, secrets too, and may give more settings to put on it. */
-    bool (*enrol)(void *context, const struct pairs *card, struct pairs *provision,
-                  struct error *error);
-    void *context;
-};
+#include "card/profile/identity.h"
+#include "card/profile/profile.h"
 
 /* A card file in the making, which appears whole or not at all. Memory does not grow with it. */
 struct bank_writer;
@@ -52,6 +33,8 @@ bool bank_holds_several(const char *name);
 
 /* Opens CARD to look at it, even while another process powers it. It stores nothing. */
 struct card *card_inspect(const char *name, struct error *error);
+/* For reading files and counters. */
+const struct store *card_state(const struct card *card);
 /* Appends the settings that have a value, in the order of their table. */
 bool card_describe(const struct card *card, bool secrets, struct pairs *settings,
                    struct error *error);

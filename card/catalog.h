@@ -2,13 +2,8 @@
 #pragma once
 
 #include "apdu/apdu.h"
-
-enum command_trait {
-    TAKES_DATA = 1 << 0,
-    GIVES_DATA = 1 << 1,
-    SECRET_DATA = 1 << 2,   /* the data field holds a PIN or a key */
-    SECRET_ANSWER = 1 << 3, /* so does the answer */
-};
+#include "card/os/command_traits.h"
+#include "card/os/path.h"
 
 struct command_info {
     const char *name;
@@ -19,15 +14,7 @@ struct command_info {
 bool catalog_command(uint8_t cla, uint8_t ins, struct command_info *info);
 
 enum {
-    PATH_DEPTH_MAX = 8,
-    FID_MF = 0x3F00,
-    FID_CURRENT_ADF = 0x7FFF,
-};
-
-/* From the MF, which is fid[0]. An ADF stands under the MF, with a FID of its own. */
-struct path {
-    uint16_t fid[PATH_DEPTH_MAX];
-    uint8_t depth;
+    PATH_NAME_SIZE = 24 * PATH_DEPTH_MAX,
 };
 
 struct file_info {
@@ -48,3 +35,5 @@ bool catalog_file(const struct path *path, struct file_info *info);
  * and with '_' for '.'. The MF may be left out. A FID need not be that of a standard file.
  */
 bool catalog_parse_path(const char *text, struct path *path);
+/* The reverse, with names where the files have them. Returns `text`. */
+char *catalog_format_path(struct path path, char text[PATH_NAME_SIZE]);

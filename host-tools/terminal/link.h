@@ -24,6 +24,8 @@ struct link *link_new(const struct link_transport *transport, void *context, con
 /* In-process. The name is that of card_open(). */
 struct link *link_open_card(const char *name, const struct card_options *options,
                             struct error *error);
+/* In-process, to a card that closes with the link, or at once on failure. Takes NULL, and fails. */
+struct link *link_adopt_card(struct card *card, struct error *error);
 /* In-process, to a card that stays the caller's. */
 struct link *link_borrow_card(struct card *card, struct error *error);
 void link_close(struct link *link);

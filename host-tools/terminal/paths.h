@@ -9,7 +9,6 @@ enum {
 };
 
 #define PATH_UNKNOWN ((struct path){.depth = 0})
-#define PATH_MF ((struct path){{FID_MF}, 1})
 
 bool paths_equal(const struct path *a, const struct path *b);
 /* Both give an unknown path where there is no such thing. */

@@ -1,0 +1,122 @@
+#include "apdu/alpha.h"
+
+#include <uchar.h>
+
+enum {
+    UCS2 = 0x80,
+    UCS2_SHORT_BASE = 0x81,
+    UCS2_LONG_BASE = 0x82,
+    FROM_BASE = 0x80,
+    UNUSED = 0xFF,
+    CHARACTERS_MAX = 255,
+};
+
+/* TS 23.038 6.2.1 */
+static const char16_t gsm_alphabet[] = u"@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ\x1BÆæßÉ"
+                                       u" !\"#¤%&'()*+,-./0123456789:;<=>?"
+                                       u"¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§"
+                                       u"¿abcdefghijklmnopqrstuvwxyzäöñüà";
+
+static int gsm_code(uint16_t character)
+{
+    for (int code = 0; code < FROM_BASE; code++)
+        if (gsm_alphabet[code] == character)
+            return code;
+    return -1;
+}
+
+static bool is_printable(unsigned character)
+{
+    const bool surrogate = character >= 0xD800 && character <= 0xDFFF;
+    return character >= ' ' && (character < 0x7F || character >= 0xA0) && character < 0xFFFE &&
+           !surrogate;
+}
+
+/* Fails `in` for a character beyond UCS2. */
+static uint16_t read_utf8(struct byte_reader *in)
+{
+    const uint8_t first = read_u8(in);
+    const int more = first < 0x80 ? 0 : first < 0xE0 ? 1 : 2;
+    unsigned character = more ? first & (0x3FU >> more) : first;
+    in->failed |= more && (first < 0xC2 || first >= 0xF0);
+    for (int i = 0; i < more; i++) {
+        const uint8_t next = read_u8(in);
+        in->failed |= (next & 0xC0) != 0x80;
+        character = character << 6 | (next & 0x3FU);
+    }
+    in->failed |= !is_printable(character);
+    return (uint16_t)character;
+}
+
+static void write_utf8(struct byte_writer *out, unsigned character)
+{
+    if (!is_printable(character))
+        character = '?';
+    const int more = character < 0x80 ? 0 : character < 0x800 ? 1 : 2;
+    write_u8(out, (uint8_t)((more ? 0xFF80U >> more : 0) | character >> 6 * more));
+    for (int i = more - 1; i >= 0; i--)
+        write_u8(out, (uint8_t)(0x80 | (character >> 6 * i & 0x3F)));
+}
+
+/* One byte a character: its GSM code, or its distance from `base`. */
+static void write_narrow(struct byte_writer *out, const uint16_t *text, size_t count, unsigned base)
+{
+    for (size_t i = 0; i < count; i++) {
+        const int code = gsm_code(text[i]);
+        write_u8(out, (uint8_t)(code >= 0 ? (unsigned)code : FROM_BASE + text[i] - base));
+    }
+}
+
+bool alpha_write(struct byte_writer *out, const char *text)
+{
+    struct byte_reader in = reader_of(bytes_of_text(text));
+    uint16_t characters[CHARACTERS_MAX], low = UINT16_MAX, high = 0;
+    size_t count = 0;
+    while (reader_has_more(&in) && count < CHARACTERS_MAX) {
+        const uint16_t character = characters[count++] = read_utf8(&in);
+        if (gsm_code(character) < 0) {
+            low = character < low ? character : low;
+            high = character > high ? character : high;
+        }
+    }
+
+    if (high == 0) {
+        write_narrow(out, characters, count, 0);
+    } else if (count > 2 && high < 0x8000 && high >> 7 == low >> 7) {
+        write_bytes(out, BYTES(UCS2_SHORT_BASE, (uint8_t)count, (uint8_t)(low >> 7)));
+        write_narrow(out, characters, count, low & ~0x7FU);
+    } else if (count > 3 && high - low < FROM_BASE) {
+        write_bytes(out, BYTES(UCS2_LONG_BASE, (uint8_t)count));
+        write_u16(out, low);
+        write_narrow(out, characters, count, low);
+    } else {
+        write_u8(out, UCS2);
+        for (size_t i = 0; i < count; i++)
+            write_u16(out, characters[i]);
+    }
+    return reader_done(&in) && !out->failed;
+}
+
+char *alpha_decode(struct bytes field, char *text)
+{
+    struct byte_reader in = reader_of(field);
+    struct byte_writer out = writer_at((uint8_t *)text, ALPHA_TEXT_SIZE(field.len) - 1);
+    const uint8_t coding = read_u8(&in);
+    struct bytes narrow = bytes_trim(field, UNUSED);
+    unsigned base = UINT16_MAX;
+    if (coding == UCS2) {
+        narrow = NO_BYTES;
+        for (uint16_t wide; (wide = read_u16(&in)) != UINT16_MAX && !in.failed;)
+            write_utf8(&out, wide);
+    } else if (coding == UCS2_SHORT_BASE || coding == UCS2_LONG_BASE) {
+        const size_t count = read_u8(&in);
+        base = coding == UCS2_LONG_BASE ? read_u16(&in) : (unsigned)read_u8(&in) << 7;
+        narrow = bytes_slice(read_rest(&in), 0, count);
+    }
+    for (size_t i = 0; i < narrow.len; i++) {
+        const uint8_t code = narrow.data[i];
+        write_utf8(&out, code < FROM_BASE ? gsm_alphabet[code] : base + code - FROM_BASE);
+    }
+    text[out.len] = '\0';
+    return text;
+}

@@ -1,0 +1,12 @@
+/* Names in a card's files (TS 102 221 annex A): the GSM alphabet of TS 23.038, or UCS2. */
+#pragma once
+
+#include "apdu/bytes.h"
+
+/* Room for the UTF-8 of a field of `len` bytes. */
+#define ALPHA_TEXT_SIZE(len) (3 * (len) + 1)
+
+/* Takes UTF-8, and writes the shortest coding. False if none fits, or the text is malformed. */
+bool alpha_write(struct byte_writer *out, const char *text);
+/* Control characters come out as '?'. Returns `text`, which holds ALPHA_TEXT_SIZE(field.len). */
+char *alpha_decode(struct bytes field, char *text);

@@ -1,0 +1,31 @@
+/* AKA on the card (TS 33.102 6.3.3): what the USIM, the ISIM and the SIM have in common. */
+#pragma once
+
+#include "card/apps/aka/sqn.h"
+#include "card/crypto/aka.h"
+#include "card/os/application.h"
+
+/* P2 of AUTHENTICATE, TS 31.102 7.1.2 */
+enum security_context {
+    CONTEXT_GSM = 0x80,
+    CONTEXT_3G = 0x81,
+};
+
+/* From the items that bear the names of the settings. NULL, or what is wrong with them. */
+const char *aka_key_load(const struct store *store, struct aka_key *key);
+
+/* SW_OK if P1 and P2 are well formed and PIN1 is satisfied. */
+uint16_t authenticate_check(const struct exchange *exchange);
+
+/* A challenge that was accepted. */
+struct challenge {
+    const uint8_t *rand; /* NULL if the answer is AUTS */
+    uint64_t sqn;
+    bool highest; /* no SQN as high was accepted before */
+};
+
+/* Answers RAND and AUTN with RES, CK and IK, and Kc if asked; or with AUTS. */
+uint16_t authenticate_3g(struct exchange *exchange, enum sqn_owner owner, bool with_kc,
+                         struct challenge *accepted);
+/* Answers with SRES and Kc, in class A0 without their lengths. */
+uint16_t authenticate_gsm(struct exchange *exchange, struct bytes rand);

@@ -1,0 +1,8 @@
+#include "card/apps/applications.h"
+
+const struct application *const applications[] = {
+    &usim_application,
+    &isim_application,
+    &sim_application,
+    NULL,
+};

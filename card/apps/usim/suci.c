@@ -1,0 +1,99 @@
+#include "card/apps/usim/suci.h"
+
+#include "apdu/tlv.h"
+#include "card/apps/usim/usim.h"
+
+enum {
+    TAG_SCHEMES = 0xA0,
+    TAG_KEYS = 0xA1,
+    TAG_KEY_ID = 0x80,
+    TAG_KEY = 0x81,
+    TAG_SUCI = 0xA1,
+    SUCI_OF_IMSI = 0x01, /* TS 24.501 9.11.3.4 */
+    CALC_INFO_MAX = 2048,
+};
+
+/* `index` counts from 1. */
+static void take_key(struct bytes keys, size_t index, struct suci_info *info)
+{
+    struct byte_reader in = reader_of(keys);
+    size_t count = 0;
+    for (struct tlv object; tlv_next(&in, &object);) {
+        count += object.tag == TAG_KEY_ID;
+        if (count == index && object.tag == TAG_KEY_ID && object.value.len == 1)
+            info->key_id = object.value.data[0];
+        if (count == index && object.tag == TAG_KEY && object.value.len <= sizeof info->key) {
+            bytes_copy(info->key, object.value);
+            info->key_len = object.value.len;
+        }
+    }
+}
+
+void suci_info_load(const struct store *store, struct suci_info *info)
+{
+    uint8_t content[CALC_INFO_MAX];
+    struct bytes schemes = NO_BYTES, keys = NO_BYTES;
+    struct file ef;
+    if (file_find(store, EF_SUCI_CALC_INFO, &ef)) {
+        const struct bytes objects = bytes_at(content, min_size(ef.size, sizeof content));
+        file_read(store, &ef, 0, objects.len, content);
+        tlv_find(objects, TAG_SCHEMES, &schemes);
+        tlv_find(objects, TAG_KEYS, &keys);
+    }
+
+    size_t index = 0;
+    *info = (struct suci_info){.scheme = SUCI_NULL, .key_id = 1};
+    for (struct byte_reader in = reader_of(schemes); reader_has_more(&in);) {
+        const uint8_t scheme = read_u8(&in), key_index = read_u8(&in);
+        if (scheme <= SUCI_PROFILE_B) {
+            info->scheme = scheme;
+            index = key_index;
+            break;
+        }
+    }
+    /* A key that no scheme uses yet is kept for the day when one does. */
+    take_key(keys, index ? index : 1, info);
+}
+
+bool suci_info_save(struct store *store, const struct suci_info *info)
+{
+    uint8_t content[2 * ECIES_PUBLIC_MAX];
+    struct byte_writer out = WRITER_OF(content);
+    tlv_write(&out, TAG_SCHEMES, BYTES((uint8_t)info->scheme, info->scheme != SUCI_NULL));
+    const size_t keys = tlv_open(&out, TAG_KEYS);
+    if (info->key_len || info->scheme != SUCI_NULL) {
+        tlv_write_uint(&out, TAG_KEY_ID, info->key_id, 1);
+        tlv_write(&out, TAG_KEY, bytes_at(info->key, info->key_len));
+    }
+    tlv_close(&out, keys);
+    return ef_replace(store, EF_SUCI_CALC_INFO, 0, written(&out));
+}
+
+uint16_t suci_answer(struct byte_writer *out, const struct store *store,
+                     const struct entropy *entropy)
+{
+    char imsi[IMSI_SIZE];
+    uint8_t plmn[PLMN_LEN], routing[ROUTING_INDICATOR_LEN], msin[IMSI_SIZE / 2];
+    struct byte_writer plaintext = WRITER_OF(msin);
+    struct suci_info info;
+    if (!usim_shown_imsi(store, imsi) ||
+        !ef_read(store, EF_ROUTING_INDICATOR, 0, sizeof routing, routing))
+        return SW_DATA_NOT_FOUND;
+    suci_info_load(store, &info);
+    plmn_encode(imsi, usim_mnc_length(store), plmn);
+    bcd_write(&plaintext, imsi + MCC_DIGITS + usim_mnc_length(store));
+
+    const size_t start = tlv_open(out, TAG_SUCI);
+    write_u8(out, SUCI_OF_IMSI);
+    write_bytes(out, BYTES_OF(plmn));
+    write_bytes(out, BYTES_OF(routing));
+    write_u8(out, (uint8_t)info.scheme);
+    write_u8(out, info.scheme == SUCI_NULL ? 0 : info.key_id);
+    if (info.scheme == SUCI_NULL)
+        write_bytes(out, written(&plaintext));
+    else if (!ecies_encrypt(info.scheme, bytes_at(info.key, info.key_len), written(&plaintext),
+                            entropy, out))
+        return SW_DATA_NOT_FOUND;
+    tlv_close(out, start);
+    return SW_OK;
+}

@@ -1,0 +1,23 @@
+/* What others need to know of the USIM, TS 31.102. */
+#pragma once
+
+#include "apdu/bcd.h"
+#include "card/apps/applications.h"
+
+/* 4.2.8: the services that the card's own code looks at. */
+enum usim_service {
+    SERVICE_GSM_ACCESS = 27,
+    SERVICE_GSM_CONTEXT = 38,
+    SERVICE_IDENTIFIER_PRIVACY = 124,
+    SERVICE_SUCI_BY_USIM = 125,
+};
+
+bool usim_has_service(const struct store *store, enum usim_service service);
+void usim_set_service(struct store *store, enum usim_service service, bool available);
+
+/* What EF_IMSI holds, which is a pseudonym where those are on. False if it holds no IMSI. */
+bool usim_shown_imsi(const struct store *store, char imsi[IMSI_SIZE]);
+bool usim_show_imsi(struct store *store, const char *imsi);
+/* From EF_AD: 2 or 3. */
+size_t usim_mnc_length(const struct store *store);
+bool usim_set_mnc_length(struct store *store, size_t length);

@@ -1,0 +1,152 @@
+#include "card/bank.h"
+
+#include "card/store/open_bank.h"
+#include "card/store/sqlite/query.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    PAGE_CARDS = 256,
+};
+
+/* The first card of a bank is its tree. Each later one stores what differs from that. */
+struct bank_writer {
+    struct database *database;
+    const struct issuer *issuer;
+    struct store draft;
+    struct items first; /* what the first card changed in the blank */
+    struct items tree;
+};
+
+void bank_abandon(struct bank_writer *writer)
+{
+    if (!writer)
+        return;
+    database_close(writer->database);
+    store_clear(&writer->draft);
+    items_clear(&writer->first);
+    items_clear(&writer->tree);
+    free(writer);
+}
+
+struct bank_writer *bank_create(const char *path, const struct issuer *issuer, struct error *error)
+{
+    struct bank_writer *writer = calloc(1, sizeof *writer);
+    if (!writer) {
+        error_no_memory(error);
+        return NULL;
+    }
+    writer->issuer = issuer;
+    if ((writer->draft.shared = profile_blank(error)) &&
+        (writer->database = database_create(path, &card_file_format, error)))
+        return writer;
+    bank_abandon(writer);
+    return NULL;
+}
+
+static bool plant_tree(struct bank_writer *writer, struct error *error)
+{
+    if (!store_flatten(&writer->draft, &writer->tree))
+        return fail_no_memory(error);
+    writer->first = writer->draft.own;
+    writer->draft.own = (struct items){0};
+    return bank_file_save_tree(writer->database, &writer->tree, error);
+}
+
+static bool save_if_different(struct bank_writer *writer, int64_t id, const char *key,
+                              struct error *error)
+{
+    struct item item = {.key = key};
+    item.erased = !store_get(&writer->draft, key, &item.value);
+    return item_equal(&item, items_find(&writer->tree, key)) ||
+           bank_file_save_item(writer->database, id, key, &item, error);
+}
+
+/* Two cards can differ only where one of them differs from the blank. */
+static bool save_differences(struct bank_writer *writer, int64_t id, struct error *error)
+{
+    const struct items *own = &writer->draft.own, *first = &writer->first;
+    for (size_t i = 0; i < own->count; i++)
+        if (!save_if_different(writer, id, own->at[i]->key, error))
+            return false;
+    for (size_t i = 0; i < first->count; i++)
+        if (!items_find(own, first->at[i]->key) &&
+            !save_if_different(writer, id, first->at[i]->key, error))
+            return false;
+    return true;
+}
+
+bool bank_add(struct bank_writer *writer, const struct pairs *settings, struct card_identity *made,
+              struct error *error)
+{
+    int64_t id;
+    store_clear(&writer->draft);
+    if (!profile_make(&writer->draft, settings, writer->issuer, error) ||
+        !store_commit(&writer->draft, error))
+        return false;
+    identity_read(&writer->draft, made);
+    return bank_file_add_card(writer->database, (struct card_keys){made->imsi, made->iccid},
+                              pairs_get(settings, "iccid"), &id, error) &&
+           (writer->tree.count ? save_differences(writer, id, error) : plant_tree(writer, error));
+}
+
+bool bank_finish(struct bank_writer *writer, struct error *error)
+{
+    const bool published = database_publish(writer->database, error);
+    writer->database = NULL;
+    bank_abandon(writer);
+    return published;
+}
+
+struct page {
+    int64_t last_id;
+    size_t count;
+    struct card_identity cards[PAGE_CARDS];
+};
+
+/* A page at a time, so that a visitor may use the bank, and holds up no other process. */
+static bool next_page(struct open_bank *bank, struct page *page, struct error *error)
+{
+    struct query query = query_start(open_bank_enter(bank),
+                                     "SELECT id, imsi, iccid FROM card WHERE id > ? ORDER BY id",
+                                     SQL(sql_int(page->last_id)));
+    for (page->count = 0; page->count < PAGE_CARDS && query_next(&query); page->count++) {
+        struct card_identity *card = &page->cards[page->count];
+        page->last_id = query_int(&query, 0);
+        snprintf(card->imsi, sizeof card->imsi, "%s", query_text(&query, 1));
+        snprintf(card->iccid, sizeof card->iccid, "%s", query_text(&query, 2));
+    }
+    const bool read = query_end(&query, error);
+    open_bank_leave(bank);
+    return read;
+}
+
+bool bank_list(const char *path,
+               bool (*visit)(void *context, const struct card_identity *card, struct error *error),
+               void *context, struct error *error)
+{
+    struct open_bank *bank = open_bank_get(path, error);
+    struct page page = {.count = PAGE_CARDS};
+    bool going = bank;
+    while (going && page.count == PAGE_CARDS) {
+        going = next_page(bank, &page, error);
+        for (size_t i = 0; going && i < page.count; i++)
+            going = visit(context, &page.cards[i], error);
+    }
+    open_bank_put(bank);
+    return going;
+}
+
+bool bank_holds_several(const char *name)
+{
+    struct error ignored;
+    struct open_bank *bank = open_bank_get(name, &ignored);
+    size_t count = 0;
+    if (bank) {
+        bank_file_count_few(open_bank_enter(bank), &count, &ignored);
+        open_bank_leave(bank);
+        open_bank_put(bank);
+    }
+    return count > 1;
+}

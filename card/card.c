@@ -1,0 +1,200 @@
+#include "card/card.h"
+
+#include "card/apps/applications.h"
+#include "card/bank.h"
+#include "card/os/os.h"
+#include "card/profile/uicc.h"
+#include "card/store/open_bank.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+struct card {
+    struct store store;
+    struct os os;
+    struct atr atr;
+    struct open_bank *bank; /* NULL in memory */
+    struct claim claim;
+};
+
+static struct card *allocate(const struct card_options *options, struct error *error)
+{
+    struct card *card = calloc(1, sizeof *card);
+    if (!card) {
+        error_no_memory(error);
+        return NULL;
+    }
+    card->os.applications = applications;
+    card->os.store = &card->store;
+    card->os.entropy = options && options->entropy ? options->entropy : &system_entropy;
+    return card;
+}
+
+void card_close(struct card *card)
+{
+    if (!card)
+        return;
+    os_free(&card->os);
+    store_clear(&card->store);
+    if (card->bank) {
+        open_bank_enter(card->bank);
+        open_bank_release(card->bank, &card->claim);
+        open_bank_leave(card->bank);
+        open_bank_put(card->bank);
+    }
+    free(card);
+}
+
+/* Hands the card over, as after a reset, if all went well. */
+static struct card *opened(struct card *card, bool ready, const char *name, struct error *error)
+{
+    struct file mf;
+    if (ready && uicc_atr(&card->store, &card->atr) && file_find(&card->store, PATH_MF, &mf)) {
+        os_reset(&card->os);
+        return card;
+    }
+    if (ready)
+        error_set(error, ERROR_INPUT, "%s: the card file is damaged (it has no ATR or no MF)",
+                  name);
+    card_close(card);
+    return NULL;
+}
+
+struct card *card_make(const struct pairs *settings, const struct issuer *issuer,
+                       const struct card_options *options, struct error *error)
+{
+    struct card *card = allocate(options, error);
+    const bool as_it_is = settings->count == 0 && !issuer;
+    return opened(card,
+                  card && (card->store.shared = profile_demo(error)) &&
+                      (as_it_is || profile_make(&card->store, settings, issuer, error)) &&
+                      store_commit(&card->store, error),
+                  "memory", error);
+}
+
+struct card *card_open_memory(const char *const *settings, const struct card_options *options,
+                              struct error *error)
+{
+    struct pairs pairs = {0};
+    bool parsed = true;
+    for (; parsed && settings && *settings; settings++)
+        parsed = pairs_parse(&pairs, *settings, error);
+    struct card *card = parsed ? card_make(&pairs, NULL, options, error) : NULL;
+    pairs_clear(&pairs);
+    return card;
+}
+
+static bool identity_changed(const struct store *store)
+{
+    const struct item *item;
+    for (size_t i = 0; (item = store_changed(store, i)); i++)
+        if (identity_depends_on(item->key))
+            return true;
+    return false;
+}
+
+static bool save(void *context, const struct store *store, struct error *error)
+{
+    struct card *card = context;
+    struct card_identity identity;
+    const struct card_keys keys = {identity.imsi, identity.iccid};
+    const bool rekeyed = identity_changed(store);
+    if (rekeyed)
+        identity_read(store, &identity);
+    const bool saved = bank_file_save_changes(open_bank_enter(card->bank), card->claim.id, store,
+                                              rekeyed ? &keys : NULL, error);
+    open_bank_leave(card->bank);
+    return saved;
+}
+
+/* A file whose own name ends like FILE:IMSI is still a file. Returns the IMSI, or NULL. */
+static const char *split_name(const char *name, char path[PATH_MAX])
+{
+    const char *colon = strrchr(name, ':');
+    if (!colon || !is_digits(colon + 1, 1, NAME_MAX) || access(name, F_OK) == 0)
+        colon = NULL;
+    snprintf(path, PATH_MAX, "%.*s", colon ? (int)(colon - name) : PATH_MAX, name);
+    return colon ? colon + 1 : NULL;
+}
+
+/* With `power` the card is claimed, before its state is read, and its changes are stored. */
+static bool load(struct card *card, const char *name, bool power, bool sync, struct error *error)
+{
+    char path[PATH_MAX];
+    const char *imsi = split_name(name, path);
+    if (!(card->bank = open_bank_get(path, error)))
+        return false;
+    card->store.shared = open_bank_tree(card->bank);
+    if (power)
+        card->store.keeper = (struct store_keeper){save, card};
+
+    struct database *database = open_bank_enter(card->bank);
+    const bool loaded = bank_file_find(database, imsi, &card->claim.id, error) &&
+                        (!power || open_bank_claim(card->bank, &card->claim, error)) &&
+                        (!sync || database_set_sync(database, true, error)) &&
+                        bank_file_load_card(database, card->claim.id, &card->store.own, error);
+    open_bank_leave(card->bank);
+    return loaded;
+}
+
+struct card *card_open(const char *name, const struct card_options *options, struct error *error)
+{
+    if (!name)
+        return card_open_memory(NULL, options, error);
+    struct card *card = allocate(options, error);
+    return opened(card, card && load(card, name, true, options && options->sync, error), name,
+                  error);
+}
+
+struct card *card_inspect(const char *name, struct error *error)
+{
+    struct card *card = allocate(NULL, error);
+    return opened(card, card && load(card, name, false, false, error), name, error);
+}
+
+const struct atr *card_atr(const struct card *card)
+{
+    return &card->atr;
+}
+
+void card_reset(struct card *card)
+{
+    os_reset(&card->os);
+}
+
+size_t card_transmit(struct card *card, struct bytes command, uint8_t response[APDU_RESPONSE_MAX])
+{
+    return os_transmit(&card->os, command, response);
+}
+
+const struct error *card_storage_error(const struct card *card)
+{
+    return card->os.storage_error;
+}
+
+const struct store *card_state(const struct card *card)
+{
+    return &card->store;
+}
+
+bool card_describe(const struct card *card, bool secrets, struct pairs *settings,
+                   struct error *error)
+{
+    return profile_describe(&card->store, secrets, settings, error);
+}
+
+bool card_change(struct card *card, const struct pairs *settings, const struct issuer *issuer,
+                 struct error *error)
+{
+    if (!profile_change(&card->store, settings, issuer, error) ||
+        !store_commit(&card->store, error)) {
+        store_rollback(&card->store);
+        return false;
+    }
+    uicc_atr(&card->store, &card->atr);
+    card_reset(card);
+    return true;
+}

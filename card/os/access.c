@@ -1,0 +1,151 @@
+#include "card/os/access.h"
+
+#include "apdu/tlv.h"
+#include "card/os/pins.h"
+
+enum {
+    NESTING_MAX = 4,
+    DEFAULT_ENVIRONMENT = 0x01,
+    SC_ALWAYS = 0x00,
+    SC_NEVER = 0xFF,
+    SC_USER_AUTHENTICATION = 0x10,
+    /* A command header description, tags 81 to 8F: which bytes it holds */
+    HEADER_HAS_CLA = 0x08,
+    HEADER_HAS_INS = 0x04,
+    HEADER_HAS_PARAMETERS = 0x03,
+};
+
+static bool is_met(const struct tlv *condition, unsigned keys, unsigned depth)
+{
+    struct bytes key;
+    if (condition->tag == TAG_AUTHENTICATION)
+        return tlv_find(condition->value, TAG_KEY, &key) && key.len == 1 &&
+               keys & pin_bit(key.data[0]);
+    if ((condition->tag != TAG_ANY_OF && condition->tag != TAG_ALL_OF) || depth == NESTING_MAX)
+        return condition->tag == TAG_ALWAYS;
+
+    bool any = false, all = true;
+    struct byte_reader in = reader_of(condition->value);
+    for (struct tlv inner; tlv_next(&in, &inner);) {
+        const bool met = is_met(&inner, keys, depth + 1);
+        any |= met;
+        all &= met;
+    }
+    return reader_done(&in) && any && (all || condition->tag == TAG_ANY_OF);
+}
+
+static bool is_access_mode(const struct tlv *object)
+{
+    return (object->tag & ~0x0FU) == TAG_ACCESS_MODE;
+}
+
+static bool names(const struct tlv *mode, enum operation operation)
+{
+    struct byte_reader in = reader_of(mode->value);
+    if (mode->tag == TAG_ACCESS_MODE)
+        return read_u8(&in) & operation;
+    if (!(mode->tag & HEADER_HAS_INS) || mode->tag & HEADER_HAS_PARAMETERS)
+        return false;
+    while (reader_has_more(&in)) {
+        read_bytes(&in, mode->tag & HEADER_HAS_CLA ? 1 : 0);
+        if ((unsigned)read_u8(&in) << 8 == operation)
+            return true;
+    }
+    return false;
+}
+
+/* 9.2.6: each access mode is followed by conditions, all of which must be met. */
+static bool expanded_rules_grant(struct bytes rules, enum operation operation, unsigned keys)
+{
+    struct byte_reader in = reader_of(rules);
+    bool applies = false, granted = false;
+    for (struct tlv object; tlv_next(&in, &object);) {
+        if (!is_access_mode(&object))
+            applies = granted = applies && is_met(&object, keys, 0);
+        else if (granted)
+            return true;
+        else
+            applies = names(&object, operation);
+    }
+    return granted && reader_done(&in);
+}
+
+/* 9.2.5: an access mode byte, and a condition byte for each of its bits, from the highest. */
+static bool compact_rules_grant(struct bytes rules, enum operation operation, unsigned keys)
+{
+    struct byte_reader in = reader_of(rules);
+    while (reader_has_more(&in)) {
+        const uint8_t modes = read_u8(&in);
+        for (unsigned bit = OP_DELETE; bit; bit >>= 1) {
+            if (!(modes & bit))
+                continue;
+            const uint8_t condition = read_u8(&in);
+            /* The form names no key, so user authentication means ADM1. */
+            const bool met = condition == SC_ALWAYS ||
+                             (condition != SC_NEVER && condition & SC_USER_AUTHENTICATION &&
+                              keys & pin_bit(KEY_ADM1));
+            if (bit == operation && met && !in.failed)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* 9.2.7: a record number, or pairs of a security environment and a record number. */
+static size_t referenced_record(struct byte_reader *in)
+{
+    if (in->rest.len == 1)
+        return read_u8(in);
+    size_t record = 0;
+    while (reader_has_more(in)) {
+        const uint8_t environment = read_u8(in), candidate = read_u8(in);
+        if (record == 0 || environment == DEFAULT_ENVIRONMENT)
+            record = candidate;
+    }
+    return record;
+}
+
+/* The nearest EF of that FID, from the file's parent upwards. */
+static bool find_arr(const struct store *store, struct path path, uint16_t fid, struct file *arr)
+{
+    for (path = path.depth > 1 ? path_parent(path) : path; path.depth; path = path_parent(path))
+        if (file_find(store, path_child(path, fid), arr))
+            return true;
+    return false;
+}
+
+static bool referenced_rules_grant(const struct store *store, const struct file *file,
+                                   enum operation operation, unsigned keys)
+{
+    struct byte_reader in = reader_of(file->security);
+    struct file arr;
+    const uint16_t fid = read_u16(&in);
+    const size_t record = referenced_record(&in);
+    if (!reader_done(&in) || !find_arr(store, file->path, fid, &arr) || record == 0 ||
+        record > file_record_count(&arr))
+        return false;
+    uint8_t rules[RECORD_LEN_MAX];
+    file_read(store, &arr, (record - 1) * arr.record_len, arr.record_len, rules);
+    return expanded_rules_grant(bytes_at(rules, arr.record_len), operation, keys);
+}
+
+bool access_is_granted(const struct store *store, const struct file *file, enum operation operation,
+                       unsigned keys)
+{
+    switch (file->security_tag) {
+    case TAG_SECURITY_COMPACT:
+        return compact_rules_grant(file->security, operation, keys);
+    case TAG_SECURITY_EXPANDED:
+        return expanded_rules_grant(file->security, operation, keys);
+    default:
+        return referenced_rules_grant(store, file, operation, keys);
+    }
+}
+
+uint16_t access_check(const struct exchange *exchange, const struct file *file,
+                      enum operation operation)
+{
+    return access_is_granted(exchange->store, file, operation, pins_satisfied(exchange))
+               ? SW_OK
+               : SW_SECURITY_NOT_SATISFIED;
+}

@@ -1,0 +1,205 @@
+#include "card/os/fcp.h"
+
+#include "apdu/tlv.h"
+
+#include <string.h>
+
+enum {
+    SHAREABLE = 0x40,
+    INTERNAL_EF = 0x08,
+    DATA_CODING = 0x21,
+    USABLE_WHEN_DEACTIVATED = 0x40,
+
+    /* Inside A5: TS 102 221 11.1.1.4.6, TS 102 222 6.3.2.2.2 */
+    TAG_UICC_CHARACTERISTICS = 0x80,
+    TAG_SYSTEM_COMMANDS = 0x87,
+    TAG_SPECIAL = 0xC0,
+    TAG_FILLING_PATTERN = 0xC1,
+    TAG_REPEAT_PATTERN = 0xC2,
+    CLOCK_STOP_AND_ALL_VOLTAGES = 0x71,
+    TERMINAL_CAPABILITY_SUPPORTED = 0x01,
+
+    /* Ours, in the stored form alone */
+    TAG_LINK = 0xD0,
+    TAG_HIDDEN = 0xD1,
+};
+
+bool file_is_deactivated(const struct file *file)
+{
+    return (file->life_cycle & ~0x02) == LIFE_DEACTIVATED;
+}
+
+bool file_is_usable(const struct file *file)
+{
+    return !file_is_deactivated(file) || file->special & USABLE_WHEN_DEACTIVATED;
+}
+
+bool file_size_is_valid(const struct file *file)
+{
+    if (file->kind != FILE_LINEAR && file->kind != FILE_CYCLIC)
+        return file->size <= FILE_SIZE_MAX;
+    return file->record_len > 0 && file->record_len <= RECORD_LEN_MAX && file->size > 0 &&
+           file->size <= FILE_SIZE_MAX && file->size % file->record_len == 0 &&
+           file_record_count(file) <= RECORD_COUNT_MAX;
+}
+
+/* 11.1.1.4.3. The count of records is left to the size, where one is given. */
+static void read_descriptor(struct byte_reader *in, struct file *file)
+{
+    const uint8_t descriptor = read_u8(in);
+    const int type = descriptor & ~SHAREABLE;
+    read_u8(in);
+    file->shareable = descriptor & SHAREABLE;
+    file->kind = (enum file_kind)(type < FILE_DIRECTORY ? type & ~INTERNAL_EF : type);
+    if (file->kind == FILE_LINEAR || file->kind == FILE_CYCLIC) {
+        file->record_len = read_u16(in);
+        const size_t count = reader_has_more(in) ? read_u8(in) : 0;
+        if (file->size == 0)
+            file->size = count * file->record_len;
+    } else {
+        in->failed |= file->kind != FILE_TRANSPARENT && file->kind != FILE_DIRECTORY &&
+                      file->kind != FILE_BER_TLV;
+        read_rest(in);
+    }
+}
+
+static bool read_object(const struct tlv *object, struct file *file)
+{
+    struct byte_reader in = reader_of(object->value);
+    struct bytes special;
+    switch (object->tag) {
+    case TAG_DESCRIPTOR:
+        read_descriptor(&in, file);
+        break;
+    case TAG_DF_NAME:
+        file->aid = object->value;
+        return file->aid.len > 0 && file->aid.len <= AID_MAX;
+    case TAG_FILE_SIZE:
+        file->size = (size_t)read_uint(&in, min_size(in.rest.len, sizeof(uint32_t)));
+        break;
+    case TAG_SFI:
+        file->sfi = reader_has_more(&in) ? read_u8(&in) >> 3 : 0;
+        return reader_done(&in) && file->sfi <= SFI_MAX;
+    case TAG_LIFE_CYCLE:
+        file->life_cycle = read_u8(&in);
+        break;
+    case TAG_SECURITY_REFERENCED:
+    case TAG_SECURITY_COMPACT:
+    case TAG_SECURITY_EXPANDED:
+        file->security_tag = (enum fcp_tag)object->tag;
+        file->security = object->value;
+        return file->security.len > 0 && file->security.len <= SECURITY_MAX;
+    case TAG_PROPRIETARY:
+        if (tlv_find(object->value, TAG_SPECIAL, &special) && special.len == 1)
+            file->special = special.data[0];
+        return true;
+    default:
+        return true;
+    }
+    return reader_done(&in);
+}
+
+bool fcp_decode_at(struct bytes objects, struct path path, struct file *file)
+{
+    /* 11.1.1.4.8: unless an object says otherwise, the SFI is the low bits of the FID. */
+    const uint8_t implied_sfi = (path_fid(path) & 0x1F) % (SFI_MAX + 1);
+    struct byte_reader in = reader_of(objects);
+    *file = (struct file){.path = path, .life_cycle = LIFE_ACTIVATED, .sfi = implied_sfi};
+    for (struct tlv object; tlv_next(&in, &object);)
+        if (!read_object(&object, file))
+            return false;
+    if (file->kind == FILE_DIRECTORY)
+        file->size = file->sfi = 0;
+    return reader_done(&in) && path.depth > 0 && file->kind && file->security_tag &&
+           file_size_is_valid(file) && (file->kind == FILE_DIRECTORY || !file_is_adf(file));
+}
+
+bool fcp_decode(struct bytes objects, struct path parent, struct file *file)
+{
+    struct bytes fid;
+    return tlv_find(objects, TAG_FID, &fid) && fid.len == sizeof(uint16_t) &&
+           fcp_decode_at(objects, path_follow(parent, fid), file);
+}
+
+bool fcp_decode_stored(struct bytes stored, struct path path, struct file *file)
+{
+    struct bytes value;
+    if (!fcp_decode_at(stored, path, file))
+        return false;
+    file->link = tlv_find(stored, TAG_LINK, &value) ? path_follow(PATH_MF, value) : NO_PATH;
+    file->hidden = tlv_find(stored, TAG_HIDDEN, &value);
+    return true;
+}
+
+static void write_descriptor(struct byte_writer *out, const struct file *file)
+{
+    const size_t start = tlv_open(out, TAG_DESCRIPTOR);
+    write_u8(out, (uint8_t)(file->kind | (file->shareable ? SHAREABLE : 0)));
+    write_u8(out, DATA_CODING);
+    if (file->record_len) {
+        write_u16(out, (uint16_t)file->record_len);
+        write_u8(out, (uint8_t)file_record_count(file));
+    }
+    tlv_close(out, start);
+}
+
+/* 11.1.1.3.1 and 11.1.1.3.2: what follows the descriptor and the FID, in their order. */
+static void write_attributes(struct byte_writer *out, const struct file *file)
+{
+    if (file_is_adf(file))
+        tlv_write(out, TAG_DF_NAME, file->aid);
+    if (file->path.depth == 1)
+        tlv_write(out, TAG_PROPRIETARY,
+                  BYTES(TAG_UICC_CHARACTERISTICS, 1, CLOCK_STOP_AND_ALL_VOLTAGES,
+                        TAG_SYSTEM_COMMANDS, 1, TERMINAL_CAPABILITY_SUPPORTED));
+    else if (file->special)
+        tlv_write(out, TAG_PROPRIETARY, BYTES(TAG_SPECIAL, 1, file->special));
+    tlv_write_uint(out, TAG_LIFE_CYCLE, file->life_cycle, 1);
+    tlv_write(out, file->security_tag, file->security);
+    if (file->kind != FILE_DIRECTORY) {
+        tlv_write_uint(out, TAG_FILE_SIZE, file->size, 2);
+        tlv_write_uint(out, TAG_SFI, (uint64_t)file->sfi << 3, file->sfi ? 1 : 0);
+    }
+}
+
+void fcp_write(struct byte_writer *out, const struct file *file, struct bytes pin_status)
+{
+    const size_t start = tlv_open(out, TAG_FCP);
+    write_descriptor(out, file);
+    /* An ADF is known by its name: a FID would invite selection by it. */
+    if (!file_is_adf(file))
+        tlv_write_uint(out, TAG_FID, path_fid(file->path), 2);
+    write_attributes(out, file);
+    if (file->kind == FILE_DIRECTORY)
+        tlv_write(out, TAG_PIN_STATUS, pin_status);
+    tlv_close(out, start);
+}
+
+void fcp_write_stored(struct byte_writer *out, const struct file *file)
+{
+    write_descriptor(out, file);
+    write_attributes(out, file);
+    if (file->link.depth) {
+        const size_t start = tlv_open(out, TAG_LINK);
+        for (size_t i = 1; i < file->link.depth; i++)
+            write_u16(out, file->link.fid[i]);
+        tlv_close(out, start);
+    }
+    if (file->hidden)
+        tlv_write(out, TAG_HIDDEN, NO_BYTES);
+}
+
+void fcp_fill(struct bytes objects, size_t record_len, uint8_t *content, size_t len)
+{
+    struct bytes proprietary = NO_BYTES, pattern = NO_BYTES;
+    tlv_find(objects, TAG_PROPRIETARY, &proprietary);
+    const bool repeats = tlv_find(proprietary, TAG_REPEAT_PATTERN, &pattern);
+    if (!repeats)
+        tlv_find(proprietary, TAG_FILLING_PATTERN, &pattern);
+
+    memset(content, 0xFF, len);
+    for (size_t i = 0; i < len && pattern.len > 0; i++) {
+        const size_t place = record_len ? i % record_len : i;
+        content[i] = pattern.data[repeats ? place % pattern.len : min_size(place, pattern.len - 1)];
+    }
+}

@@ -1,0 +1,15 @@
+/*
+ * Settings that name a file by its path:
+ *
+ *     PATH=HEX         its content, padded with FF      PATH:size=N      its size in bytes
+ *     PATH#N=HEX       one record                       PATH:fcp=HEX     creates or changes it
+ *     PATH:link=PATH   shows another's content; `none`  PATH:fcp=none    deletes it
+ */
+#pragma once
+
+#include "apdu/error.h"
+#include "card/store/store.h"
+
+bool file_setting_is_named(const char *name);
+bool file_setting_apply(struct store *store, const char *name, const char *text,
+                        struct error *error);

@@ -1,0 +1,35 @@
+/*
+ * The SQLite store. A card file holds one card or a million: table `tree` has the items that they
+ * share, and table `item` what each has of its own.
+ */
+#pragma once
+
+#include "card/store/sqlite/database.h"
+#include "card/store/store.h"
+
+extern const struct database_format card_file_format;
+
+/* By which a card is found. Either may be empty. */
+struct card_keys {
+    const char *imsi;
+    const char *iccid;
+};
+
+bool bank_file_load_tree(struct database *database, struct items *tree, struct error *error);
+bool bank_file_load_card(struct database *database, int64_t id, struct items *own,
+                         struct error *error);
+/* Without an IMSI, the file's only card. */
+bool bank_file_find(struct database *database, const char *imsi, int64_t *id, struct error *error);
+/* 0, 1, or 2 for more than one. */
+bool bank_file_count_few(struct database *database, size_t *count, struct error *error);
+
+bool bank_file_save_tree(struct database *database, const struct items *tree, struct error *error);
+/* Refuses an IMSI that the file has, and on request an ICCID. */
+bool bank_file_add_card(struct database *database, struct card_keys keys, bool unique_iccid,
+                        int64_t *id, struct error *error);
+/* `item` is the card's own for that key, or NULL if it has none. */
+bool bank_file_save_item(struct database *database, int64_t id, const char *key,
+                         const struct item *item, struct error *error);
+/* The changes of one commit. `keys` is NULL unless they may have changed too. */
+bool bank_file_save_changes(struct database *database, int64_t id, const struct store *store,
+                            const struct card_keys *keys, struct error *error);

@@ -1,0 +1,146 @@
+#include "card/store/open_bank.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Card N is claimed by a lock on this byte plus N, far beyond those that SQLite locks. */
+#define FIRST_CLAIM_OFFSET (INT64_C(1) << 40)
+
+struct open_bank {
+    dev_t device;
+    ino_t inode;
+    pid_t process; /* a child must not use the connections that it inherits */
+    size_t users;
+    struct open_bank *next;
+
+    pthread_mutex_t mutex;
+    struct database *database;
+    struct items tree;
+    int claims_fd; /* -1 until the first claim */
+    struct claim *claims;
+};
+
+static pthread_mutex_t banks_mutex = PTHREAD_MUTEX_INITIALIZER;
+static struct open_bank *banks;
+
+static void destroy(struct open_bank *bank)
+{
+    /* In this order: closing any descriptor of a file drops SQLite's locks on it. */
+    database_close(bank->database);
+    if (bank->claims_fd >= 0)
+        close(bank->claims_fd);
+    items_clear(&bank->tree);
+    pthread_mutex_destroy(&bank->mutex);
+    free(bank);
+}
+
+static struct open_bank *load(const char *path, const struct stat *status, struct error *error)
+{
+    struct open_bank *bank = malloc(sizeof *bank);
+    if (!bank) {
+        error_no_memory(error);
+        return NULL;
+    }
+    *bank = (struct open_bank){status->st_dev, status->st_ino, getpid(), .next = banks,
+                               .claims_fd = -1};
+    pthread_mutex_init(&bank->mutex, NULL);
+    bank->database = database_open(path, &card_file_format, error);
+    if (!bank->database || !bank_file_load_tree(bank->database, &bank->tree, error)) {
+        destroy(bank);
+        return NULL;
+    }
+    return banks = bank;
+}
+
+struct open_bank *open_bank_get(const char *path, struct error *error)
+{
+    struct stat status;
+    if (stat(path, &status) != 0) {
+        error_set_errno(error, "%s", path);
+        return NULL;
+    }
+    pthread_mutex_lock(&banks_mutex);
+    struct open_bank *bank = banks;
+    while (bank && (bank->device != status.st_dev || bank->inode != status.st_ino ||
+                    bank->process != getpid()))
+        bank = bank->next;
+    if (bank || (bank = load(path, &status, error)))
+        bank->users++;
+    pthread_mutex_unlock(&banks_mutex);
+    return bank;
+}
+
+void open_bank_put(struct open_bank *bank)
+{
+    pthread_mutex_lock(&banks_mutex);
+    if (bank && --bank->users == 0) {
+        struct open_bank **link = &banks;
+        while (*link != bank)
+            link = &(*link)->next;
+        *link = bank->next;
+        destroy(bank);
+    }
+    pthread_mutex_unlock(&banks_mutex);
+}
+
+const struct items *open_bank_tree(const struct open_bank *bank)
+{
+    return &bank->tree;
+}
+
+struct database *open_bank_enter(struct open_bank *bank)
+{
+    pthread_mutex_lock(&bank->mutex);
+    return bank->database;
+}
+
+void open_bank_leave(struct open_bank *bank)
+{
+    pthread_mutex_unlock(&bank->mutex);
+}
+
+static bool lock(const struct open_bank *bank, int64_t id, short type)
+{
+    const struct flock range = {
+        .l_type = type,
+        .l_whence = SEEK_SET,
+        .l_start = FIRST_CLAIM_OFFSET + (id & (FIRST_CLAIM_OFFSET - 1)),
+        .l_len = 1,
+    };
+    return fcntl(bank->claims_fd, F_OFD_SETLK, &range) == 0;
+}
+
+bool open_bank_claim(struct open_bank *bank, struct claim *claim, struct error *error)
+{
+    const char *path = database_path(bank->database);
+    for (const struct claim *other = bank->claims; other; other = other->next)
+        if (other->id == claim->id)
+            return fail(error, ERROR_ENVIRONMENT, "%s: the card is in use by this process", path);
+    if (bank->claims_fd < 0 && (bank->claims_fd = open(path, O_RDWR | O_CLOEXEC)) < 0)
+        return fail_errno(error, "%s", path);
+    if (!lock(bank, claim->id, F_WRLCK))
+        return errno == EAGAIN || errno == EACCES
+                   ? fail(error, ERROR_ENVIRONMENT,
+                          "%s: the card is in use by another process; stop that, or reach the "
+                          "card with --reader",
+                          path)
+                   : fail_errno(error, "cannot lock %s", path);
+    claim->next = bank->claims;
+    bank->claims = claim;
+    return true;
+}
+
+void open_bank_release(struct open_bank *bank, struct claim *claim)
+{
+    for (struct claim **link = &bank->claims; *link; link = &(*link)->next) {
+        if (*link == claim) {
+            *link = claim->next;
+            lock(bank, claim->id, F_UNLCK);
+            return;
+        }
+    }
+}

@@ -1,0 +1,44 @@
+#include "cli/progress.h"
+
+#include "cli/console.h"
+
+#include <inttypes.h>
+#include <time.h>
+
+enum {
+    INTERVAL_MS = 100,
+    WIDTH = 40,
+};
+
+static int64_t now_ms(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+struct progress progress_start(void)
+{
+    return (struct progress){console_is_fancy(stderr), false, now_ms() + INTERVAL_MS};
+}
+
+void progress_update(struct progress *progress, uint64_t done, uint64_t total, uint64_t cards)
+{
+    static const char bar[WIDTH + 1] = "########################################";
+    if (!progress->wanted || now_ms() < progress->next_ms)
+        return;
+    progress->shown = true;
+    progress->next_ms = now_ms() + INTERVAL_MS;
+    if (total > 0 && done <= total)
+        fprintf(stderr, "\r[%-*.*s] %3d%%  %" PRIu64 " cards", WIDTH, (int)(done * WIDTH / total),
+                bar, (int)(done * 100 / total), cards);
+    else
+        fprintf(stderr, "\r%" PRIu64 " cards", cards);
+}
+
+void progress_end(struct progress *progress)
+{
+    if (progress->shown)
+        fputs("\r\033[K", stderr);
+    progress->shown = false;
+}
