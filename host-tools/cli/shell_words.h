@@ -1,0 +1,17 @@
+/* The shell's language: its own words, and the steps of a script. */
+#pragma once
+
+#include "cli/line_editor.h"
+#include "terminal/browser.h"
+
+struct shell {
+    struct browser browser;
+    bool raw, interactive;
+    bool ended;
+};
+
+/* Changes `line`. Afterwards `browser.saw_secret` tells whether it may have held a secret. */
+bool shell_run_line(struct shell *shell, char *line, struct error *error);
+/* `context` is the shell. */
+completer shell_complete;
+void shell_print_help(void);
