@@ -40,3 +40,11 @@ int unix_bind(const char *path, int type)
 {
     return open_socket(path, type, true);
 }
+
+int unix_listen(const char *path, int type)
+{
+    int fd = unix_bind(path, type);
+    if (fd >= 0 && listen(fd, SOMAXCONN) != 0)
+        close_descriptor(&fd);
+    return fd;
+}

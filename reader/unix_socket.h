@@ -8,6 +8,7 @@ enum {
 int unix_connect(const char *path, int type);
 /* Nobody can connect before listen(), which leaves time to set the file's owner and mode. */
 int unix_bind(const char *path, int type);
+int unix_listen(const char *path, int type);
 
 /* Closes `*fd` unless it is -1, and makes it so. Keeps errno. */
 void close_descriptor(int *fd);

@@ -1,8 +1,8 @@
 /* The socket that cards connect to, and the thread that shows each to a slot. */
 #pragma once
 
-#include "reader/driver/device_name.h"
 #include "reader/driver/slot.h"
+#include "reader/pcscd/device_name.h"
 #include "reader/pcscd/message.h"
 
 struct door {

@@ -56,14 +56,6 @@ static void remove_directory(const struct private_pcscd *pcscd)
     rmdir(pcscd->directory);
 }
 
-static int listen_at(const char *path, int type)
-{
-    int fd = unix_bind(path, type);
-    if (fd >= 0 && listen(fd, SOMAXCONN) != 0)
-        close_descriptor(&fd);
-    return fd;
-}
-
 static int make_config(const struct private_reader *reader)
 {
     char ours[32];
@@ -84,8 +76,8 @@ static bool open_descriptors(struct private_pcscd *pcscd, const struct private_r
             (fds[LAUNCH_INPUT] = open("/dev/null", O_RDONLY | O_CLOEXEC)) >= 0 &&
             (fds[LAUNCH_OUTPUT] = fcntl(pcscd->log, F_DUPFD_CLOEXEC, 0)) >= 0 &&
             (fds[LAUNCH_ERRORS] = fcntl(pcscd->log, F_DUPFD_CLOEXEC, 0)) >= 0 &&
-            (fds[LAUNCH_CLIENTS] = listen_at(pcscd->client_socket, SOCK_STREAM)) >= 0 &&
-            (fds[LAUNCH_CARDS] = listen_at(pcscd->card_socket, SOCK_SEQPACKET)) >= 0 &&
+            (fds[LAUNCH_CLIENTS] = unix_listen(pcscd->client_socket, SOCK_STREAM)) >= 0 &&
+            (fds[LAUNCH_CARDS] = unix_listen(pcscd->card_socket, SOCK_SEQPACKET)) >= 0 &&
             (fds[LAUNCH_CONFIG] = make_config(reader)) >= 0) ||
            fail_errno(error, "cannot set up a pcscd in %s", pcscd->directory);
 }

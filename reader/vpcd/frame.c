@@ -1,12 +1,5 @@
 #include "reader/vpcd/frame.h"
 
-enum vpcd_control {
-    VPCD_POWER_OFF = 0,
-    VPCD_POWER_ON = 1,
-    VPCD_RESET = 2,
-    VPCD_GET_ATR = 4, /* also the poll for presence, so it must not touch the card's state */
-};
-
 static void write_frame(struct byte_writer *out, struct bytes payload)
 {
     write_u16(out, (uint16_t)payload.len);

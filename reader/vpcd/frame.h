@@ -12,6 +12,13 @@ enum {
     VPCD_REPLY_MAX = VPCD_LENGTH_LEN + APDU_RESPONSE_MAX,
 };
 
+enum vpcd_control {
+    VPCD_POWER_OFF = 0,
+    VPCD_POWER_ON = 1,
+    VPCD_RESET = 2,
+    VPCD_GET_ATR = 4, /* also the poll for presence, so it must not touch the card's state */
+};
+
 /*
  * Takes one frame from `stream`, and writes the frame that answers it, if any, to `reply`.
  * False, with `stream` as it was, if no whole frame is there.

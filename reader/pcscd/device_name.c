@@ -1,4 +1,4 @@
-#include "reader/driver/device_name.h"
+#include "reader/pcscd/device_name.h"
 
 #include "apdu/bcd.h"
 #include "reader/pcscd/message.h"

@@ -1,0 +1,118 @@
+/* vuicc exec: a command, with the cards in a pcscd of its own. */
+#include "cli/console.h"
+#include "cli/exec_child.h"
+#include "cli/installed.h"
+#include "cli/serve_cards.h"
+#include "reader/pcscd/message.h"
+#include "reader/pcscd/private.h"
+#include "reader/redial.h"
+
+#include <stdlib.h>
+
+static const struct timeval start_limit = {.tv_sec = 20};
+
+struct execution {
+    struct child child;
+    struct private_pcscd *pcscd;
+    struct served_cards cards;
+    struct event *signals, *lifeline;
+};
+
+static void on_signals(int fd, short what, void *context)
+{
+    (void)fd, (void)what;
+    struct execution *execution = context;
+    child_take_signals(&execution->child);
+    if (execution->child.ended)
+        server_stop(execution->cards.server);
+}
+
+static void on_pcscd_lost(int fd, short what, void *context)
+{
+    (void)fd;
+    struct execution *execution = context;
+    struct error error;
+    private_pcscd_explain(execution->pcscd,
+                          what & EV_TIMEOUT ? "pcscd did not take the cards" : "pcscd ended",
+                          &error);
+    if (execution->child.pid)
+        console_warn("%s", error.text);
+    else
+        server_fail(execution->cards.server, &error);
+}
+
+static bool insert_cards(struct execution *execution, const struct arguments *arguments,
+                         size_t count, struct error *error)
+{
+    struct place places[DRIVER_SLOTS_MAX];
+    for (unsigned i = 0; i < count; i++)
+        places[i] = (struct place){&pcscd_front, private_pcscd_card_socket(execution->pcscd), i};
+    if (!served_cards_open(&execution->cards, arguments, places, count, NULL, error))
+        return false;
+
+    struct event_base *events = server_events(execution->cards.server);
+    execution->signals =
+        event_new(events, execution->child.signals, EV_READ | EV_PERSIST, on_signals, execution);
+    execution->lifeline = event_new(events, private_pcscd_lifeline(execution->pcscd), EV_READ,
+                                    on_pcscd_lost, execution);
+    if (!execution->signals || !execution->lifeline || event_add(execution->signals, NULL) != 0 ||
+        event_add(execution->lifeline, &start_limit) != 0)
+        return fail_no_memory(error);
+    return server_run_until_ready(execution->cards.server, error);
+}
+
+static bool run_command(struct execution *execution, char **command, struct error *error)
+{
+    if (execution->child.ended)
+        return true;
+    event_remove_timer(execution->lifeline);
+    if (setenv("PCSCLITE_CSOCK_NAME", private_pcscd_client_socket(execution->pcscd), 1) != 0)
+        return fail_no_memory(error);
+    return child_start(&execution->child, command, error) &&
+           server_run(execution->cards.server, error);
+}
+
+static int run(const struct arguments *arguments, struct error *error)
+{
+    char driver[PATH_MAX];
+    const size_t named = served_cards_named(arguments);
+    const struct private_reader reader = {.driver = driver, .slots = named ? named : 1};
+    if (named > DRIVER_SLOTS_MAX) {
+        error_set(error, ERROR_INPUT, "%zu cards are too many: pcscd has %d slots", named,
+                  DRIVER_SLOTS_MAX);
+        return ERROR_INPUT;
+    }
+    struct execution execution = {0};
+    if (!installed_library(DRIVER_FILE, driver, error) || !child_prepare(&execution.child, error))
+        return (int)error->kind;
+
+    /* pcscd comes first, so that it starts up while the cards are opened. */
+    bool done = (execution.pcscd = private_pcscd_start(&reader, error)) &&
+                insert_cards(&execution, arguments, reader.slots, error) &&
+                run_command(&execution, arguments->operands, error);
+    forget_event(&execution.signals);
+    forget_event(&execution.lifeline);
+    child_finish(&execution.child);
+    done = served_cards_close(&execution.cards, done, error);
+    private_pcscd_stop(execution.pcscd);
+    return done ? execution.child.status : (int)error->kind;
+}
+
+const struct subcommand exec_subcommand = {
+    .name = "exec",
+    .usage = "[--card CARD]... -- COMMAND...",
+    .summary = "run a PC/SC program with the cards in its readers",
+    .description =
+        "Starts a private pcscd that holds up to 16 cards, reader 0 first, and runs\n"
+        "COMMAND once they are present. It needs no privilege and no set-up, and leaves\n"
+        "the system's pcscd alone. Standard input and signals reach COMMAND, and its exit\n"
+        "status is returned.",
+    .examples = "vuicc exec -- opensc-tool --atr\n"
+                "vuicc exec --card my.card --trace -- scriptor commands.txt\n"
+                "vuicc exec --card a.card --card b.card -- pcsc_scan -c",
+    .options = {served_card_options, watch_options},
+    .min_operands = 1,
+    .max_operands = ANY_NUMBER,
+    .runs_command = true,
+    .run = run,
+};

@@ -1,0 +1,175 @@
+/* vuicc serve: cards in the system's pcscd, or behind the other fronts, until a signal comes. */
+#include "cli/console.h"
+#include "cli/installed.h"
+#include "cli/serve_cards.h"
+#include "reader/pcscd/message.h"
+#include "reader/pcscd/system.h"
+#include "reader/redial.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const struct option serve_options[] = {
+    {"pcscd", NULL, "the system pcscd: the default, unless a place is named", false},
+    {"socket", "PATH", "a pcscd whose vuicc driver listens at PATH", true},
+    {"vpcd", "HOST:PORT", "vsmartcard's driver; further cards take the next ports", true},
+    {"register", NULL, "tell the system pcscd of the driver, and exit (as root)", false},
+    {0},
+};
+
+/* The options that name a place. */
+static const struct {
+    const char *option;
+    const struct front *front;
+} fronts[] = {
+    {"pcscd", &pcscd_front},
+    {"socket", &pcscd_front},
+    {"vpcd", &vpcd_front},
+};
+
+static const int ending_signals[] = {SIGINT, SIGTERM, SIGHUP};
+
+struct plan {
+    struct place places[OPTIONS_GIVEN_MAX];
+    size_t count;
+};
+
+static void list_places(const struct arguments *arguments, struct plan *plan)
+{
+    plan->count = 0;
+    for (size_t i = 0; i < arguments->given_count; i++) {
+        const struct option *option = arguments->given[i].option;
+        const char *address = option->value ? arguments->given[i].value : NULL;
+        for (size_t j = 0; j < COUNT_OF(fronts); j++)
+            if (strcmp(option->name, fronts[j].option) == 0)
+                plan->places[plan->count++] = (struct place){fronts[j].front, address, 0};
+    }
+    if (plan->count == 0)
+        plan->places[plan->count++] = (struct place){&pcscd_front, NULL, 0};
+}
+
+/* A card to each place in turn, and the rest to the first place that has room for more. */
+static bool make_plan(const struct arguments *arguments, struct plan *plan, struct error *error)
+{
+    const size_t cards = served_cards_named(arguments);
+    list_places(arguments, plan);
+    size_t roomy = 0;
+    while (roomy < plan->count && !plan->places[roomy].front->takes_many)
+        roomy++;
+    if (cards && (cards < plan->count || (cards > plan->count && roomy == plan->count)))
+        return fail(error, ERROR_INPUT,
+                    "give one --card for each place to serve: there are %zu and %zu", cards,
+                    plan->count);
+    for (unsigned rank = 1; plan->count < cards; rank++) {
+        plan->places[plan->count] = plan->places[roomy];
+        plan->places[plan->count++].rank = rank;
+    }
+    return true;
+}
+
+static bool fail_unregistered(struct error *error, const char *why)
+{
+    char program[PATH_MAX];
+    if (!realpath("/proc/self/exe", program))
+        snprintf(program, sizeof program, "vuicc");
+    const char *quote = strchr(program, ' ') ? "'" : "";
+    return fail(error, ERROR_ENVIRONMENT,
+                "%s; run: sudo %s%s%s serve --register && " RESTART_PCSCD
+                " (or use 'vuicc exec', which needs neither)",
+                why, quote, program, quote);
+}
+
+static bool check_driver(const struct plan *plan, struct error *error)
+{
+    for (size_t i = 0; i < plan->count; i++)
+        if (!plan->places[i].address && !plan->places[i].rank && !system_pcscd_has_driver())
+            return fail_unregistered(error, "the vuicc driver is not registered with pcscd");
+    return true;
+}
+
+static bool register_driver(const struct arguments *arguments, struct error *error)
+{
+    char model[PATH_MAX];
+    char driver[PATH_MAX];
+    if (arguments->given_count > 1)
+        return fail(error, ERROR_INPUT, "--register takes no other option");
+    if (geteuid() != 0)
+        return fail_unregistered(error, "only root can register the driver");
+    if (!installed_data("reader.conf", model, error) ||
+        !installed_library(DRIVER_FILE, driver, error) ||
+        !system_pcscd_register(model, driver, error))
+        return false;
+    console_note("wrote " SYSTEM_READER_ENTRY "; if pcscd is running: " RESTART_PCSCD);
+    return true;
+}
+
+static void on_signal(int number, short what, void *server)
+{
+    (void)number, (void)what;
+    server_stop(server);
+}
+
+/* Under nohup, SIGHUP stays ignored. */
+static bool catch_signal(struct server *server, int number, struct event **event)
+{
+    struct sigaction action;
+    if (number == SIGHUP && sigaction(number, NULL, &action) == 0 && action.sa_handler == SIG_IGN)
+        return true;
+    *event = evsignal_new(server_events(server), number, on_signal, server);
+    return *event && evsignal_add(*event, NULL) == 0;
+}
+
+static bool serve(const struct arguments *arguments, const struct plan *plan, struct error *error)
+{
+    /* Signals are held back at both ends, so that none leaves a link behind. */
+    sigset_t endings;
+    sigemptyset(&endings);
+    for (size_t i = 0; i < COUNT_OF(ending_signals); i++)
+        sigaddset(&endings, ending_signals[i]);
+    sigprocmask(SIG_BLOCK, &endings, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+
+    struct served_cards cards;
+    struct event *events[COUNT_OF(ending_signals)] = {0};
+    bool done =
+        served_cards_open(&cards, arguments, plan->places, plan->count, console_note, error);
+    for (size_t i = 0; done && i < COUNT_OF(events); i++)
+        done = catch_signal(cards.server, ending_signals[i], &events[i]) || fail_no_memory(error);
+    if (done) {
+        sigprocmask(SIG_UNBLOCK, &endings, NULL);
+        done = server_run(cards.server, error);
+        sigprocmask(SIG_BLOCK, &endings, NULL);
+    }
+    for (size_t i = 0; i < COUNT_OF(events); i++)
+        forget_event(&events[i]);
+    return served_cards_close(&cards, done, error);
+}
+
+static int run(const struct arguments *arguments, struct error *error)
+{
+    struct plan plan;
+    if (option_given(arguments, "register"))
+        return exit_status(register_driver(arguments, error), error);
+    return exit_status(make_plan(arguments, &plan, error) && check_driver(&plan, error) &&
+                           serve(arguments, &plan, error),
+                       error);
+}
+
+const struct subcommand serve_subcommand = {
+    .name = "serve",
+    .usage = "[--card CARD]... [PLACE]...\n"
+             "--register",
+    .summary = "keep cards in the system's readers",
+    .description =
+        "Inserts the cards into the system pcscd until it is interrupted. Either may\n"
+        "start first, or restart. Where options name other places, each takes a card in\n"
+        "turn, and the cards left over go to the first place that has room for more.",
+    .examples = "sudo vuicc serve --register\n"
+                "vuicc serve --card my.card\n"
+                "vuicc serve --card my.card --vpcd localhost:35963",
+    .options = {served_card_options, serve_options, watch_options},
+    .run = run,
+};

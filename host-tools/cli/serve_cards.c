@@ -1,0 +1,52 @@
+#include "cli/serve_cards.h"
+
+#include "cli/console.h"
+
+const struct option served_card_options[] = {
+    {"card", "CARD", "a card to insert, once for each; by default the demo card", true},
+    {"sync", NULL, "write each change through to the disk before answering", false},
+    {0},
+};
+
+size_t served_cards_named(const struct arguments *arguments)
+{
+    size_t count = 0;
+    while (option_nth_value(arguments, "card", count))
+        count++;
+    return count;
+}
+
+bool served_cards_open(struct served_cards *cards, const struct arguments *arguments,
+                       const struct place *places, size_t count, seat_printer *note,
+                       struct error *error)
+{
+    const struct card_options options = {.sync = option_given(arguments, "sync")};
+    *cards = (struct served_cards){0};
+    if (!(cards->server = server_new(error)) || !(cards->watch = watch_open(arguments, error)))
+        return false;
+
+    for (size_t i = 0; i < count; i++) {
+        const char *name = option_nth_value(arguments, "card", i);
+        const char *label = name ? name : "demo card";
+        struct link_observer observer = {0};
+        if (!watch_card(cards->watch, count > 1 ? label : NULL, &observer, error))
+            return false;
+        const struct seat seat = {
+            .card = card_open(name, &options, error),
+            .label = label,
+            .observer = {observer.reset, observer.apdu, observer.context},
+            .note = note,
+            .warn = console_warn,
+        };
+        if (!seat.card || !server_add(cards->server, &seat, &places[i], error))
+            return false;
+    }
+    return true;
+}
+
+bool served_cards_close(struct served_cards *cards, bool done, struct error *error)
+{
+    struct error later;
+    server_free(cards->server);
+    return watch_close(cards->watch, done ? error : &later) && done;
+}

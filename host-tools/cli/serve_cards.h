@@ -1,0 +1,26 @@
+/* What exec and serve share: the cards of the command line, in a card server. */
+#pragma once
+
+#include "cli/watch.h"
+#include "reader/server.h"
+
+/* --card and --sync. A subcommand lists watch_options beside them. */
+extern const struct option served_card_options[];
+
+struct served_cards {
+    struct server *server;
+    struct watch *watch;
+};
+
+/* How many --card there are. */
+size_t served_cards_named(const struct arguments *arguments);
+
+/*
+ * Puts the Nth --card in the Nth place, or a demo card if there is none. `note` may be NULL.
+ * Call served_cards_close() even if this fails.
+ */
+bool served_cards_open(struct served_cards *cards, const struct arguments *arguments,
+                       const struct place *places, size_t count, seat_printer *note,
+                       struct error *error);
+/* Takes whether the work was done, and returns it, or false if a capture was not written whole. */
+bool served_cards_close(struct served_cards *cards, bool done, struct error *error);
