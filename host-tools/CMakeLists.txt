@@ -12,9 +12,13 @@ vuicc_layer(vuicc_formats AS formats DIRECTORY formats
 vuicc_layer(vuicc_conform AS conform DIRECTORY conform
   EXPORTS vuicc_terminal USES vuicc_card vuicc_network)
 
+vuicc_layer(vuicc_bench AS bench DIRECTORY bench
+  EXPORTS vuicc_terminal
+  USES vuicc_reader PkgConfig::jansson PkgConfig::pcsc PkgConfig::sqlite)
+
 vuicc_layer(vuicc_cli AS cli DIRECTORY cli EXCLUDE "/cli/main\\.c$"
   EXPORTS vuicc_card vuicc_reader vuicc_terminal vuicc_network vuicc_formats vuicc_conform
-          PkgConfig::jansson
+          vuicc_bench PkgConfig::jansson
   USES PkgConfig::edit PkgConfig::event)
 
 add_executable(vuicc cli/main.c)

@@ -1,0 +1,49 @@
+/* The things that are measured: our own work, and the yardsticks that it is held against. */
+#pragma once
+
+#include "apdu/bcd.h"
+#include "bench/laps.h"
+#include "card/crypto/aka.h"
+#include "terminal/link.h"
+
+struct workload;
+
+struct bench {
+    const char *program; /* vuicc */
+    const char *driver;
+    unsigned rounds;
+    const struct workload *other_milenage; /* NULL, or one that the product may not link */
+};
+
+struct workload {
+    const char *name;
+    /* One round, in a process and an empty current directory of its own. */
+    bool (*run)(const struct bench *bench, struct laps *laps, struct error *error);
+};
+
+extern const struct workload select_through_pcscd, authenticate_through_pcscd, vpcd_yardstick;
+extern const struct workload authenticate_in_process, sqlite_yardstick;
+extern const struct workload milenage_vectors;
+extern const struct workload exec_true, pcscd_yardstick;
+/* These record bytes. */
+extern const struct workload card_in_bank, card_in_memory;
+
+bool workload_run_round(const struct workload *workload, const struct bench *bench,
+                        struct laps *laps, struct error *error);
+
+/* What several workloads share. */
+
+#define BENCH_CARD "bench.card"
+
+enum {
+    VECTORS_PER_LAP = 64, /* one alone would be lost in the time that the clock takes */
+};
+
+/* Makes BENCH_CARD, with cards of known keys, whose IMSIs are those of bench_imsi(). */
+bool bench_make_cards(unsigned count, struct error *error);
+void bench_imsi(unsigned index, char imsi[IMSI_SIZE]);
+/* Times fresh challenges to such a card. `send` is link_transmit() or link_exchange(). */
+bool bench_authenticate(struct link *link,
+                        bool (*send)(struct link *, struct bytes, struct response *,
+                                     struct error *),
+                        struct laps *laps, struct error *error);
