@@ -19,8 +19,9 @@ add_subdirectory(apdu)
 add_subdirectory(card)
 add_subdirectory(reader)
 add_subdirectory(host-tools)
+add_subdirectory(packaging)
 
-install(DIRECTORY vectors DESTINATION ${CMAKE_INSTALL_DATADIR}/vuicc)
+install(DIRECTORY examples vectors DESTINATION ${CMAKE_INSTALL_DATADIR}/vuicc)
 
 if(BUILD_TESTING)
   enable_testing()

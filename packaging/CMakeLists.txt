@@ -1,0 +1,26 @@
+# The man pages of the commands, and their completion, are written from the subcommand rows.
+if(NOT CMAKE_CROSSCOMPILING)
+  add_executable(write_manual manual/main.c manual/completion.c manual/man_page.c manual/text.c)
+  target_compile_options(write_manual PRIVATE ${VUICC_WARNINGS})
+  target_link_libraries(write_manual PRIVATE vuicc_cli)
+  set_target_properties(write_manual PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+  set(man1 ${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_MANDIR}/man1)
+  set(completion ${CMAKE_CURRENT_BINARY_DIR}/vuicc.bash)
+  add_custom_command(OUTPUT ${completion} ${man1}/vuicc.1
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${man1}
+    COMMAND write_manual ${man1} table.bash
+    COMMAND ${CMAKE_COMMAND} -E cat ${CMAKE_CURRENT_SOURCE_DIR}/completion.bash table.bash
+            > ${completion}
+    DEPENDS write_manual completion.bash)
+  add_custom_target(manual ALL DEPENDS ${completion})
+  install(DIRECTORY ${man1} DESTINATION ${CMAKE_INSTALL_MANDIR})
+  install(FILES ${completion} DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+    RENAME vuicc)
+endif()
+
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
+install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+
+include(debian/Package.cmake)
