@@ -1,8 +1,10 @@
 import subprocess
+import tempfile
+from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("harness")
+pytest.register_assert_rewrite("harness", "machine")
 
 
 @pytest.fixture(autouse=True)
@@ -29,3 +31,19 @@ def spawn():
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
+
+
+@pytest.fixture
+def machine(spawn):
+    from machine import Machine
+    made = Machine(spawn)
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def public_path():
+    """A directory that every user can reach, with a path short enough for sockets."""
+    with tempfile.TemporaryDirectory(prefix="vuicc-test-", dir="/tmp") as directory:
+        Path(directory).chmod(0o755)
+        yield Path(directory)
