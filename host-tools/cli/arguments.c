@@ -7,10 +7,18 @@
 #include <stdio.h>
 #include <string.h>
 
+static const struct option *table_at(const struct subcommand *subcommand, size_t index)
+{
+    if (index < OPTION_TABLES_MAX)
+        return subcommand->options[index];
+    return subcommand->more_options ? subcommand->more_options() : NULL;
+}
+
 const struct option *option_at(const struct subcommand *subcommand, size_t index)
 {
-    for (size_t i = 0; i < OPTION_TABLES_MAX; i++)
-        for (const struct option *option = subcommand->options[i]; option && option->name; option++)
+    for (size_t i = 0; i <= OPTION_TABLES_MAX; i++)
+        for (const struct option *option = table_at(subcommand, i); option && option->name;
+             option++)
             if (index-- == 0)
                 return option;
     return NULL;

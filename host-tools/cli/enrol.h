@@ -13,7 +13,7 @@ struct network;
  */
 struct enrolment *enrolment_open(const char *path, uint64_t count, struct error *error);
 /* The `enrol` of a struct issuer, whose context is the enrolment. */
-bool enrolment_add(void *enrolment, const struct pairs *card, struct pairs *provision,
+bool enrolment_add(void *context, const struct pairs *card, struct pairs *provision,
                    struct error *error);
 /* Both end the enrolment, and take NULL. */
 bool enrolment_commit(struct enrolment *enrolment, struct error *error);

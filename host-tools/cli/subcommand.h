@@ -28,6 +28,8 @@ struct subcommand {
     const char *description; /* lines of at most 80 characters */
     const char *examples;    /* one command a line */
     const struct option *options[OPTION_TABLES_MAX];
+    /* One more table, for options that come from other rows at run time. May be NULL. */
+    const struct option *(*more_options)(void);
     size_t min_operands, max_operands;
     bool runs_command; /* options end at the first operand */
     /* Prints a table that belongs in the help, such as the settings. May be NULL. */

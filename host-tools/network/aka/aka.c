@@ -73,7 +73,7 @@ static bool cast_gsm(struct run *run, struct error *error)
 
 static const struct sweep_case aka_sweep[] = {
     {.name = "in step"},
-    {.name = "resynchronising", .before = "aka; aka; set sqn=000000000000"},
+    {.name = "resynchronising", .before = "aka; aka; set sqn=0"},
     {.name = "too far ahead",
      .settings = "sqn-check=window sqn-delta=8",
      .before = "set sqn=000000100000"},
@@ -81,7 +81,7 @@ static const struct sweep_case aka_sweep[] = {
     {.name = "pseudonyms on request", .settings = "pmsi=on"},
     {.name = "pseudonyms confirmed",
      .settings = "pmsi=on pmsi-advance=confirmed",
-     .before = "aka; aka; set sqn=000000000000"},
+     .before = "aka; aka; set sqn=0"},
     {0},
 };
 

@@ -94,7 +94,7 @@ static bool guess_next_pseudonym(struct network *network, const char *imsi, char
                                  struct error *error)
 {
     json_t *shown = network_show(network, imsi, false, error);
-    const char *next = json_string_value(json_object_get(shown, "next-pseudonym"));
+    const char *next = json_string_value(json_object_get(shown, "pseudonym-next"));
     snprintf(guess, IMSI_SIZE, "%s", next ? next : "");
     json_decref(shown);
     return shown;

@@ -11,7 +11,7 @@ enum {
 json_t *json_hex(struct bytes bytes)
 {
     char hex[HEX_SIZE(SHOWN_BYTES_MAX)];
-    json_t *string = json_string(hex_encode(bytes_slice(bytes, 0, SHOWN_BYTES_MAX), hex));
+    json_t *string = json_string(hex_encode_lower(bytes_slice(bytes, 0, SHOWN_BYTES_MAX), hex));
     WIPE(hex);
     return string;
 }

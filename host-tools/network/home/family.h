@@ -55,7 +55,7 @@ struct family {
 /* One by one, in the order of enrolment; NULL past the last. */
 const struct family *family_at(size_t index);
 
-/* Upper-case hex as a JSON string, for at most 128 bytes. */
+/* Lower-case hex as a JSON string, for at most 128 bytes. */
 json_t *json_hex(struct bytes bytes);
 
 /* What all families show of a subscriber, or with a NULL `imsi` of the whole network. */

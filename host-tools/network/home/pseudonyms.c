@@ -83,17 +83,22 @@ static bool release(struct network *network, char identity[IMSI_SIZE], struct er
     return released;
 }
 
+static bool is_spared(const struct record *record, uint64_t msin)
+{
+    const uint64_t own = pmsi_msin(record->imsi, record->mnc_length);
+    return msin >= own && msin - own <= record->spared;
+}
+
 static bool draw(struct network *network, const struct record *record, char identity[IMSI_SIZE],
                  struct error *error)
 {
-    const uint64_t own = pmsi_msin(record->imsi, record->mnc_length);
     const uint64_t count = pmsi_msin_count(record->imsi, record->mnc_length);
     for (size_t i = 0; i < DRAWS_MAX; i++) {
         uint8_t random[sizeof(uint64_t)];
         if (!network_random(network, random, sizeof random, error))
             return false;
         const uint64_t msin = load_uint(random, sizeof random) % count;
-        if (msin >= own && msin - own <= record->spared)
+        if (is_spared(record, msin))
             continue;
         bool claimed;
         pmsi_with_msin(record->imsi, record->mnc_length, msin, identity);
@@ -177,7 +182,9 @@ static bool enrol_record(struct network *network, const struct enrolee *card, st
                          struct error *error)
 {
     /* The card's own pseudonym stands, unless it could be the IMSI of a card to come. */
-    const char *own = card->to_come ? NULL : enrolee_get(card, "pseudonym");
+    const char *own = enrolee_get(card, "pseudonym");
+    if (own && card->to_come && is_spared(record, pmsi_msin(own, card->mnc_length)))
+        own = NULL;
     bool adopted = false;
     return enrolee_hex(card, "pmsi-key", record->key, sizeof record->key, error) &&
            value_choice(card->settings, "pmsi-advance", advance_names, &record->advance, error) &&
@@ -257,9 +264,9 @@ static bool show_subscriber(struct network *network, const char *imsi, bool secr
             json_object_set_new(object, "pmsi-key", json_hex(BYTES_OF(record.key)));
         json_object_set_new(object, "pmsi-advance", json_string(advance_names[record.advance]));
         if (record.past[0])
-            json_object_set_new(object, "past-pseudonym", json_string(record.past));
+            json_object_set_new(object, "pseudonym-past", json_string(record.past));
         json_object_set_new(object, "pseudonym", json_string(record.current));
-        json_object_set_new(object, "next-pseudonym", json_string(record.next));
+        json_object_set_new(object, "pseudonym-next", json_string(record.next));
     }
     WIPE(record);
     return loaded;

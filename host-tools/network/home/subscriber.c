@@ -5,8 +5,6 @@
 #include <limits.h>
 
 enum {
-    AMF_LEN = 2,
-    USUAL_AMF = 0x8000, /* with the separation bit that EPS, 5G and EAP-AKA' demand */
     LISTED_MAX = 1000,
 };
 

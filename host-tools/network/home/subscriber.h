@@ -5,7 +5,9 @@
 #include "network/home/family.h"
 
 enum {
-    IND_BITS = 5, /* of a card with sqn-check=array */
+    AMF_LEN = 2,
+    USUAL_AMF = 0x8000, /* with the separation bit that EPS, 5G and EAP-AKA' demand */
+    IND_BITS = 5,       /* of a card with sqn-check=array */
 };
 
 /* Wipe it after use. */

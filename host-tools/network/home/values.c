@@ -19,8 +19,11 @@ bool value_hex_number(const struct pairs *settings, const char *name, size_t len
                       struct error *error)
 {
     uint8_t bytes[sizeof *value];
-    store_uint(bytes, *value, len);
-    if (!value_hex(settings, name, bytes, len, error))
+    const char *text = pairs_get(settings, name);
+    /* Any other short number might be meant as decimal. */
+    const bool zero = text && strcmp(text, "0") == 0;
+    store_uint(bytes, zero ? 0 : *value, len);
+    if (!zero && !value_hex(settings, name, bytes, len, error))
         return false;
     *value = load_uint(bytes, len);
     return true;
@@ -61,6 +64,27 @@ static bool value_units(const struct pairs *settings, const char *name, unsigned
     return true;
 }
 
+/* Five decimal numbers with commas between, or five bytes of hex. */
+static bool take_rotations(const struct pairs *settings, struct milenage_constants *constants,
+                           struct error *error)
+{
+    const char *text = pairs_get(settings, "milenage-r");
+    if (!text || !strchr(text, ','))
+        return value_hex(settings, "milenage-r", constants->r, sizeof constants->r, error);
+    bool taken = true;
+    for (size_t i = 0; taken && i < sizeof constants->r; i++) {
+        char digits[8];
+        uint64_t rotation = 0;
+        const size_t len = strcspn(text, " ,");
+        snprintf(digits, sizeof digits, "%.*s", (int)len, text);
+        taken = decimal_decode(digits, UINT8_MAX, &rotation);
+        constants->r[i] = (uint8_t)rotation;
+        text += len + strspn(text + len, " ,");
+    }
+    return (taken && !*text) ||
+           fail(error, ERROR_INPUT, "milenage-r: give five numbers, such as 64,0,32,64,96");
+}
+
 static bool take_k(const struct pairs *settings, struct aka_key *key, struct error *error)
 {
     const char *text = pairs_get(settings, "k");
@@ -79,7 +103,7 @@ static bool take_options(const struct pairs *settings, struct aka_key *key, stru
         !value_units(settings, "ck-bits", CHAR_BIT, &key->ck_len, error) ||
         !value_units(settings, "ik-bits", CHAR_BIT, &key->ik_len, error) ||
         !value_units(settings, "keccak-iterations", 1, &key->keccak_iterations, error) ||
-        !value_hex(settings, "milenage-r", constants->r, sizeof constants->r, error) ||
+        !take_rotations(settings, constants, error) ||
         !value_hex(settings, "milenage-c", (uint8_t *)constants->c, sizeof constants->c, error))
         return false;
     const char *problem = aka_key_problem(key);
@@ -127,10 +151,4 @@ bool aka_key_change(const struct pairs *settings, struct aka_key *key, struct er
         switch_algorithm(key, (enum aka_algorithm)algorithm);
     return take_k(settings, key, error) && take_options(settings, key, error) &&
            take_operator(settings, afresh, key, error);
-}
-
-bool aka_key_from_settings(const struct pairs *settings, struct aka_key *key, struct error *error)
-{
-    *key = (struct aka_key){.algorithm = AKA_MILENAGE};
-    return aka_key_change(settings, key, error);
 }

@@ -16,7 +16,8 @@ bool value_choice(const struct pairs *settings, const char *name, const char *co
 /* The IND length that goes with sqn-check. */
 bool value_ind_bits(const struct pairs *settings, unsigned *ind_bits, struct error *error);
 
-/* Reads algo, k, op or opc, top or topc, and the options, which are named as on the card. */
-bool aka_key_from_settings(const struct pairs *settings, struct aka_key *key, struct error *error);
-/* The same, but what is absent stays as it is. */
+/*
+ * Takes algo, k, op or opc, top or topc, and the options, which are named as on the card. What is
+ * absent stays as it is. A key without K, or with a new algorithm, starts from the defaults.
+ */
 bool aka_key_change(const struct pairs *settings, struct aka_key *key, struct error *error);

@@ -1,0 +1,22 @@
+/* What `vuicc auth` shares between one card and a whole bank. */
+#pragma once
+
+#include "cli/watch.h"
+#include "network/procedure.h"
+
+struct hlr;
+
+/* What the command line asks for, and the home network that it names. */
+struct auth {
+    const struct arguments *arguments;
+    const struct procedure *procedure;
+    struct fault fault;
+    struct network network;
+    struct hlr *hlr; /* in place of the network file */
+};
+
+/* Runs the procedure to its verdict. The caller closes `run` in any case. */
+bool auth_play(struct auth *auth, struct link *card, struct watch *watch, struct run *run,
+               struct error *error);
+/* --all. False also if a card failed. */
+bool auth_all(struct auth *auth, struct error *error);

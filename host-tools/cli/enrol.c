@@ -1,0 +1,110 @@
+#include "cli/enrol.h"
+
+#include "card/bank.h"
+#include "network/home/network.h"
+#include "terminal/link.h"
+
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+struct enrolment {
+    struct network network;
+    uint64_t count, added;
+    bool is_new;
+    int directory; /* locked while the file is in the making, or -1 */
+};
+
+/* Processes that all find NET missing take turns: the first makes it, and the others join it. */
+static int lock_directory(const char *path)
+{
+    char copy[PATH_MAX];
+    snprintf(copy, sizeof copy, "%s", path);
+    const int directory = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (directory >= 0)
+        flock(directory, LOCK_EX);
+    return directory;
+}
+
+static bool begin(struct enrolment *enrolment, const char *path, struct error *error)
+{
+    enrolment->directory = access(path, F_OK) == 0 ? -1 : lock_directory(path);
+    enrolment->is_new = access(path, F_OK) != 0;
+    if (enrolment->is_new)
+        return network_create(path, &enrolment->network, error);
+    return network_open(path, &enrolment->network, error) &&
+           database_begin(enrolment->network.database, error);
+}
+
+struct enrolment *enrolment_open(const char *path, uint64_t count, struct error *error)
+{
+    struct enrolment *enrolment = calloc(1, sizeof *enrolment);
+    if (!enrolment) {
+        error_no_memory(error);
+        return NULL;
+    }
+    enrolment->count = count;
+    if (begin(enrolment, path, error))
+        return enrolment;
+    enrolment_abandon(enrolment);
+    return NULL;
+}
+
+bool enrolment_add(void *context, const struct pairs *card, struct pairs *provision,
+                   struct error *error)
+{
+    struct enrolment *enrolment = context;
+    /* Without a count, there may always be one more. */
+    const uint64_t to_come =
+        ++enrolment->added <= enrolment->count ? enrolment->count - enrolment->added : 1;
+    return network_enrol(&enrolment->network, card, to_come, provision, error);
+}
+
+bool enrolment_commit(struct enrolment *enrolment, struct error *error)
+{
+    if (!enrolment)
+        return true;
+    bool committed;
+    if (enrolment->is_new) {
+        committed = database_publish(enrolment->network.database, error);
+        enrolment->network.database = NULL;
+    } else {
+        committed = database_end(enrolment->network.database, true, error);
+    }
+    enrolment_abandon(enrolment);
+    return committed;
+}
+
+void enrolment_abandon(struct enrolment *enrolment)
+{
+    if (!enrolment)
+        return;
+    network_close(&enrolment->network);
+    if (enrolment->directory >= 0)
+        close(enrolment->directory);
+    free(enrolment);
+}
+
+static bool enrol_one(void *network, const struct pairs *card, struct pairs *provision,
+                      struct error *error)
+{
+    return network_enrol(network, card, 0, provision, error);
+}
+
+struct link *enrol_memory_card(struct network *network, const struct pairs *settings,
+                               struct error *error)
+{
+    const struct issuer issuer = {.enrol = enrol_one, .context = network};
+    const struct card_options options = {.entropy = network->entropy};
+    if (!database_begin(network->database, error))
+        return NULL;
+    struct card *card = card_make(settings, &issuer, &options, error);
+    if (database_end(network->database, card != NULL, error))
+        return link_adopt_card(card, error);
+    card_close(card);
+    return NULL;
+}

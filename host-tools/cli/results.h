@@ -1,0 +1,15 @@
+/* Results that are built as JSON, and printed as that or as text. */
+#pragma once
+
+#include "cli/arguments.h"
+
+#include <jansson.h>
+
+/* Prints it and drops the reference. NULL means that memory ran out. */
+bool result_print_json(json_t *result, struct error *error);
+/* NAME = VALUE lines, with nested objects indented and arrays of objects as tables. */
+void result_print_object(json_t *object);
+/* An array of flat objects, under the keys of the first. */
+void result_print_table(json_t *rows);
+/* As JSON with --json, or else as text. Drops the reference. */
+bool result_print(const struct arguments *arguments, json_t *object, struct error *error);

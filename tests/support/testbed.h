@@ -1,0 +1,46 @@
+/* A card and its network, on which procedures are run. */
+#pragma once
+
+#include "network/procedure.h"
+#include "network/wire/attack.h"
+
+struct testbed {
+    struct link *card;
+    struct network network;
+    bool keeps_power; /* as in a reader: the card is not reset between runs */
+};
+
+/* In memory: the demo card with these KEY=VALUE words. `entropy` may be NULL. */
+bool testbed_open(struct testbed *bed, const char *settings, const struct entropy *entropy,
+                  struct error *error);
+void testbed_close(struct testbed *bed);
+
+/* Both may be zero. */
+struct disturbance {
+    struct fault fault;
+    struct attacker attacker;
+};
+
+/* Runs "PROCEDURE [NAME[=VALUE]...]" to its verdict. The caller closes `run` in any case. */
+bool testbed_run(struct testbed *bed, const char *command, struct disturbance disturbance,
+                 struct run *run, struct error *error);
+/* The commands of a sweep_case's `before` or `after`. False unless all succeed. */
+bool testbed_require(struct testbed *bed, const char *commands, struct error *error);
+
+/* A sweep case of a procedure, with the defaults filled in. */
+struct trial_case {
+    const struct procedure *procedure;
+    struct sweep_case row;
+    char command[200];
+};
+
+/* The cases of all procedures, one by one. False past the last. */
+bool trial_case_at(size_t index, struct trial_case *trial);
+
+/*
+ * The promise of every protocol: a disturbed run never ends in two successes with different keys,
+ * and the next undisturbed one succeeds. `*message_count` is that of the disturbed run.
+ */
+bool testbed_keeps_promise(struct testbed *bed, const struct trial_case *trial,
+                           struct disturbance disturbance, size_t *message_count,
+                           struct error *error);
