@@ -4,7 +4,7 @@
 
 static const struct field fields[] = {
     {"in", FIELD_HEX, KECCAK_STATE_LEN, KECCAK_STATE_LEN, REQUIRED},
-    {"out", FIELD_HEX, KECCAK_STATE_LEN, KECCAK_STATE_LEN, REQUIRED},
+    {"out", FIELD_HEX, KECCAK_STATE_LEN, KECCAK_STATE_LEN, RESULT},
     {0},
 };
 

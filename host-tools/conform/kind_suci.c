@@ -6,6 +6,7 @@
 enum {
     CONTEXT_SUCI = 0x01, /* TS 31.102 7.5.2 */
     TAG_SUCI = 0xA1,
+    TAG_AND_LENGTH = 2,
     SUCI_HEADER_LEN = 8, /* type, PLMN, routing indicator, scheme and key: TS 24.501 9.11.3.4 */
     MSIN_MAX = 5,
 };
@@ -39,8 +40,9 @@ static bool check(const struct vector_set *set, struct error *error)
 
 static bool try_card(const struct vector_set *set, struct trial *trial, struct error *error)
 {
-    const struct apdu get_identity = {CLA_ETSI, INS_GET_IDENTITY, 0, CONTEXT_SUCI,
-                                      .le = APDU_SHORT_LE_MAX};
+    /* The exact Le: a second attempt, after 6Cxx, would draw another ephemeral key. */
+    const size_t len = TAG_AND_LENGTH + SUCI_HEADER_LEN + vector_bytes(set, "scheme-output").len;
+    const struct apdu get_identity = {CLA_ETSI, INS_GET_IDENTITY, 0, CONTEXT_SUCI, .le = len};
     struct bytes answer;
     struct bytes suci;
     trial_set(trial, "imsi=%s", vector_text(set, "imsi"));
