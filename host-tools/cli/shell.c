@@ -11,9 +11,9 @@
 /* "MF/ADF.USIM> ", or "vuicc> " while the selection is not known. */
 static void make_prompt(const struct shell *shell, char *prompt, size_t size)
 {
-    const struct selection *selection = browser_selection(&shell->browser);
-    char text[PATH_TEXT_SIZE];
-    path_to_text(selection->file.depth ? &selection->file : &selection->directory, text);
+    const struct position *position = browser_position(&shell->browser);
+    char text[PATH_NAME_SIZE];
+    catalog_format_path(position->file.depth ? position->file : position->directory, text);
     snprintf(prompt, size, "%s> ", *text ? text : "vuicc");
 }
 
@@ -48,7 +48,7 @@ static bool converse(struct shell *shell, struct error *error)
     console_note("'help' lists the words, Tab completes them, and Ctrl-D ends");
     bool done = true;
     while (done && !shell->ended) {
-        char prompt[PATH_TEXT_SIZE + 2];
+        char prompt[PATH_NAME_SIZE + 2];
         make_prompt(shell, prompt, sizeof prompt);
         const char *typed = line_editor_read(editor, prompt);
         if (!typed)

@@ -131,21 +131,21 @@ static bool run_help(struct shell *shell, char **operands, struct error *error)
 /* Offers the files of the directory that the word names so far, or else of the current one. */
 static void offer_files(const struct shell *shell, const char *word, struct completion *completion)
 {
-    struct path directory = browser_selection(&shell->browser)->directory;
+    struct path directory = browser_position(&shell->browser)->directory;
     if (!directory.depth)
         directory = PATH_MF;
     const char *slash = strrchr(word, '/');
     const int kept = slash ? (int)(slash + 1 - word) : 0;
-    char text[PATH_TEXT_SIZE];
+    char text[PATH_NAME_SIZE];
     snprintf(text, sizeof text, "%.*s", kept ? kept - 1 : 0, word);
     if (slash && !browser_parse_path(&shell->browser, text, &directory))
         return;
 
     struct file_info info;
     for (size_t i = 0; catalog_file_at(i, &info); i++) {
-        const struct path parent = path_above(&info.path);
+        const struct path parent = path_parent(info.path);
         snprintf(text, sizeof text, "%.*s%s", kept, word, info.name);
-        if (paths_equal(&parent, &directory) ||
+        if (path_equal(parent, directory) ||
             (!slash && *word && info.is_directory && info.path.depth <= 2))
             completion_offer(completion, text);
     }

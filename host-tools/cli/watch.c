@@ -72,14 +72,14 @@ static struct bytes write_masked(struct byte_writer *out, struct bytes bytes, st
     return bytes_slice(written(out), start, bytes.len);
 }
 
-static void capture_masked(const struct watched_card *card, const struct exchange *exchange)
+static void capture_masked(const struct watched_card *card, const struct observation *seen)
 {
     uint8_t copies[2 * APDU_EXTENDED_MAX];
     struct byte_writer out = WRITER_OF(copies);
-    const struct bytes command = write_masked(&out, exchange->command, exchange->secret_command);
+    const struct bytes command = write_masked(&out, seen->command, seen->secret_command);
     const struct response response = {
-        write_masked(&out, exchange->response.data, exchange->secret_answer),
-        exchange->response.sw,
+        write_masked(&out, seen->response.data, seen->secret_answer),
+        seen->response.sw,
     };
     capture_apdu(card->watch->capture, card->number, command, &response);
     secret_wipe(copies, out.len);
@@ -88,13 +88,13 @@ static void capture_masked(const struct watched_card *card, const struct exchang
 static void on_apdu(void *context, struct bytes command, const struct response *response)
 {
     struct watched_card *card = context;
-    struct exchange exchange = tracker_follow(&card->tracker, command, response);
+    struct observation seen = tracker_follow(&card->tracker, command, response);
     if (card->watch->secrets)
-        exchange.secret_command = exchange.secret_answer = (struct span){0};
+        seen.secret_command = seen.secret_answer = (struct span){0};
     if (card->watch->tracing)
-        trace_exchange(&card->trace, &exchange);
+        trace_apdu(&card->trace, &seen);
     if (card->watch->capture)
-        capture_masked(card, &exchange);
+        capture_masked(card, &seen);
 }
 
 bool watch_card(struct watch *watch, const char *label, struct link_observer *observer,

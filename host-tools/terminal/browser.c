@@ -32,9 +32,9 @@ static void on_reset(void *context, const struct atr *atr)
 static void on_apdu(void *context, struct bytes command, const struct response *response)
 {
     struct browser *browser = context;
-    const struct exchange exchange = tracker_follow(&browser->tracker, command, response);
-    browser->saw_secret |= !exchange.name || exchange.secret_command.len;
-    browser->saw_keys |= exchange.secret_answer.len > 0;
+    const struct observation seen = tracker_follow(&browser->tracker, command, response);
+    browser->saw_secret |= !seen.name || seen.secret_command.len;
+    browser->saw_keys |= seen.secret_answer.len > 0;
     if (command.len && command.data[0] == CLA_ISO && response->sw == SW_CLA_UNSUPPORTED)
         browser->cla = CLA_GSM;
 }
@@ -45,14 +45,14 @@ void browser_start(struct browser *browser, struct link *link, FILE *out, bool s
     link_observe(link, (struct link_observer){on_reset, on_apdu, browser});
 }
 
-const struct selection *browser_selection(const struct browser *browser)
+const struct position *browser_position(const struct browser *browser)
 {
     return &browser->tracker.channels[0];
 }
 
 static struct path current_directory(const struct browser *browser)
 {
-    const struct path directory = browser_selection(browser)->directory;
+    const struct path directory = browser_position(browser)->directory;
     return directory.depth ? directory : PATH_MF;
 }
 
@@ -60,20 +60,21 @@ static bool require(struct browser *browser, const struct path *file, const stru
                     struct bytes *data, struct error *error)
 {
     struct response response;
-    char text[PATH_TEXT_SIZE];
+    char text[PATH_NAME_SIZE];
     if (!link_command(browser->link, command, &response, error))
         return false;
     *data = response.data;
-    return sw_completed(response.sw) || uicc_fail(path_to_text(file, text), response.sw, error);
+    return sw_completed(response.sw) ||
+           uicc_fail(catalog_format_path(*file, text), response.sw, error);
 }
 
 /* Selects a file that is in reach. */
 static bool step_to(struct browser *browser, const struct path *file, struct fcp *fcp,
                     struct error *error)
 {
-    uint16_t fid = file->fid[file->depth - 1];
+    uint16_t fid = path_fid(*file);
     struct file_info info;
-    if (paths_equal(file, &browser_selection(browser)->application)) {
+    if (path_equal(*file, browser_position(browser)->application)) {
         fid = FID_CURRENT_ADF;
     } else if (catalog_file(file, &info) && info.aid.len) {
         *fcp = (struct fcp){.structure = FCP_DIRECTORY, .aid = info.aid};
@@ -93,33 +94,24 @@ static bool step_to(struct browser *browser, const struct path *file, struct fcp
 static bool go_to(struct browser *browser, const struct path *file, struct fcp *fcp,
                   struct error *error)
 {
-    const struct path parent = path_above(file);
-    const bool in_reach =
-        !parent.depth || paths_equal(&parent, &browser_selection(browser)->directory);
+    const struct path parent = path_parent(*file);
+    const bool in_reach = !parent.depth || path_equal(parent, browser_position(browser)->directory);
     return (in_reach || go_to(browser, &parent, fcp, error)) && step_to(browser, file, fcp, error);
 }
 
 static void go_back(struct browser *browser, const struct path *file)
 {
-    if (file->depth && !paths_equal(file, &browser_selection(browser)->file))
+    if (file->depth && !path_equal(*file, browser_position(browser)->file))
         go_to(browser, file, &(struct fcp){0}, &(struct error){0});
 }
 
-static bool lies_in(const struct path *file, const struct path *directory)
+static enum nearness nearness(struct path file, struct path directory)
 {
-    struct path start = *file;
-    start.depth = directory->depth;
-    return file->depth > directory->depth && paths_equal(&start, directory);
-}
-
-static enum nearness nearness(const struct path *file, const struct path *directory)
-{
-    const struct path usim = path_of_application(AID_USIM);
-    if (lies_in(file, directory) && file->depth == directory->depth + 1)
+    if (path_equal(path_parent(file), directory))
         return IN_THE_DIRECTORY;
-    if (lies_in(file, directory) && directory->depth > 1)
+    if (path_within(file, directory) && directory.depth > 1)
         return BELOW_THE_DIRECTORY;
-    return lies_in(file, &usim) ? IN_THE_USIM : ELSEWHERE;
+    return path_within(file, path_of_application(AID_USIM)) ? IN_THE_USIM : ELSEWHERE;
 }
 
 static bool is_called(const struct file_info *info, const char *name)
@@ -146,7 +138,7 @@ static bool go_by_name(struct browser *browser, const char *name, struct path *f
     bool tried = false;
     for (enum nearness wanted = IN_THE_DIRECTORY; wanted <= ELSEWHERE; wanted++) {
         for (size_t i = 0; catalog_file_at(i, &info); i++) {
-            if (!is_called(&info, name) || nearness(&info.path, &directory) != wanted)
+            if (!is_called(&info, name) || nearness(info.path, directory) != wanted)
                 continue;
             *file = info.path;
             tried = true;
@@ -162,8 +154,8 @@ static bool go_by_name(struct browser *browser, const char *name, struct path *f
 bool browser_parse_path(const struct browser *browser, const char *text, struct path *file)
 {
     const struct path directory = current_directory(browser);
-    char start[PATH_TEXT_SIZE], joined[2 * PATH_TEXT_SIZE];
-    snprintf(joined, sizeof joined, "%s/%s", path_to_text(&directory, start), text);
+    char start[PATH_NAME_SIZE], joined[2 * PATH_NAME_SIZE];
+    snprintf(joined, sizeof joined, "%s/%s", catalog_format_path(directory, start), text);
     struct path absolute;
     struct file_info info;
     const bool is_absolute = catalog_parse_path(text, &absolute);
@@ -180,11 +172,11 @@ static bool find_and_go(struct browser *browser, const char *name, struct path *
 {
     const struct path directory = current_directory(browser);
     if (!name) {
-        *file = browser_selection(browser)->file;
+        *file = browser_position(browser)->file;
         if (!file->depth)
             *file = directory;
     } else if (strcmp(name, "..") == 0) {
-        *file = directory.depth > 1 ? path_above(&directory) : directory;
+        *file = directory.depth > 1 ? path_parent(directory) : directory;
     } else if (strcmp(name, "/") == 0) {
         *file = PATH_MF;
     } else if (!browser_parse_path(browser, name, file)) {
@@ -197,7 +189,7 @@ static bool find_and_go(struct browser *browser, const char *name, struct path *
 static bool open_file(struct browser *browser, const char *name, struct path *file, struct fcp *fcp,
                       struct error *error)
 {
-    const struct path before = browser_selection(browser)->file;
+    const struct path before = browser_position(browser)->file;
     if (find_and_go(browser, name, file, fcp, error))
         return true;
     go_back(browser, &before);
@@ -208,10 +200,10 @@ bool browser_select(struct browser *browser, const char *name, struct error *err
 {
     struct path file;
     struct fcp fcp;
-    char text[PATH_TEXT_SIZE];
+    char text[PATH_NAME_SIZE];
     if (!open_file(browser, name, &file, &fcp, error))
         return false;
-    fprintf(browser->out, "%s: ", path_to_text(&file, text));
+    fprintf(browser->out, "%s: ", catalog_format_path(file, text));
     fcp_print(browser->out, &fcp);
     fputc('\n', browser->out);
     return true;
@@ -228,7 +220,7 @@ static bool read_record(struct browser *browser, const struct path *file, const 
 /* From EF.DIR, since to select an application would start it. */
 static bool list_applications(struct browser *browser, struct error *error)
 {
-    const struct path file = path_below(&PATH_MF, FID_EF_DIR);
+    const struct path file = path_child(PATH_MF, FID_EF_DIR);
     struct fcp fcp;
     if (!go_to(browser, &file, &fcp, error))
         return error->kind == ERROR_REFUSED;
@@ -238,7 +230,7 @@ static bool list_applications(struct browser *browser, struct error *error)
             return false;
         const struct path application = path_of_application(content_aid(record));
         struct file_info info;
-        char prefix[PATH_TEXT_SIZE];
+        char prefix[PATH_NAME_SIZE];
         const bool known = application.depth && catalog_file(&application, &info);
         snprintf(prefix, sizeof prefix, "      %-24s application ", known ? info.name : "");
         content_print(browser->out, prefix, &file, record);
@@ -252,10 +244,10 @@ static bool list_directory(struct browser *browser, const struct path *directory
     struct file_info info;
     for (size_t i = 0; catalog_file_at(i, &info); i++) {
         struct fcp fcp;
-        if (info.aid.len || nearness(&info.path, directory) != IN_THE_DIRECTORY)
+        if (info.aid.len || nearness(info.path, *directory) != IN_THE_DIRECTORY)
             continue;
         if (go_to(browser, &info.path, &fcp, error)) {
-            fprintf(browser->out, "%04X  %-24s ", info.path.fid[directory->depth], info.name);
+            fprintf(browser->out, "%04X  %-24s ", path_fid(info.path), info.name);
             fcp_print(browser->out, &fcp);
             fputc('\n', browser->out);
         } else if (error->kind != ERROR_REFUSED) {
@@ -267,12 +259,12 @@ static bool list_directory(struct browser *browser, const struct path *directory
 
 bool browser_list(struct browser *browser, const char *name, struct error *error)
 {
-    const struct path before = browser_selection(browser)->file;
+    const struct path before = browser_position(browser)->file;
     struct path file;
     struct fcp fcp;
     if (!open_file(browser, name, &file, &fcp, error))
         return false;
-    const struct path directory = fcp.structure == FCP_DIRECTORY ? file : path_above(&file);
+    const struct path directory = fcp.structure == FCP_DIRECTORY ? file : path_parent(file);
     const bool listed = list_directory(browser, &directory, error);
     go_back(browser, before.depth ? &before : &PATH_MF);
     return listed;
@@ -322,10 +314,10 @@ bool browser_read(struct browser *browser, const char *name, uint8_t record, str
     struct path file;
     struct fcp fcp;
     struct file_info info;
-    char text[PATH_TEXT_SIZE];
+    char text[PATH_NAME_SIZE];
     if (!open_file(browser, name, &file, &fcp, error))
         return false;
-    path_to_text(&file, text);
+    catalog_format_path(file, text);
     if (!browser->secrets && catalog_file(&file, &info) && info.holds_keys)
         return fail(error, ERROR_INPUT, "%s holds keys; start the shell with --secrets", text);
     switch (fcp.structure) {

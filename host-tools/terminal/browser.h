@@ -17,7 +17,7 @@ struct browser {
 /* The browser must outlive the link. */
 void browser_start(struct browser *browser, struct link *link, FILE *out, bool secrets);
 /* On the basic channel. */
-const struct selection *browser_selection(const struct browser *browser);
+const struct position *browser_position(const struct browser *browser);
 /* A path starts at the current directory, unless only from the MF it leads to a standard file. */
 bool browser_parse_path(const struct browser *browser, const char *text, struct path *file);
 

@@ -1,11 +1,11 @@
 #include "terminal/content.h"
 
+#include "apdu/alpha.h"
 #include "apdu/bcd.h"
 #include "apdu/names.h"
 #include "apdu/tlv.h"
 
 #include <stdlib.h>
-#include <uchar.h>
 
 enum {
     UNUSED = 0xFF,
@@ -22,58 +22,17 @@ void content_print_hex(FILE *out, struct bytes bytes)
         fprintf(out, "%02X", bytes.data[i]);
 }
 
-/* As UTF-8. A card must not get to steer the user's terminal. */
-static void print_character(FILE *out, unsigned code)
-{
-    if (code < ' ' || (code >= 0x7F && code < 0xA0) || (code >= 0xD800 && code <= 0xDFFF))
-        fputc('?', out);
-    else if (code < 0x80)
-        fputc((int)code, out);
-    else if (code < 0x800)
-        fprintf(out, "%c%c", 0xC0 | code >> 6, 0x80 | (code & 0x3F));
-    else
-        fprintf(out, "%c%c%c", 0xE0 | code >> 12, 0x80 | (code >> 6 & 0x3F), 0x80 | (code & 0x3F));
-}
-
+/* A card must not get to steer the user's terminal. */
 static void print_ascii(FILE *out, struct bytes text)
 {
     for (size_t i = 0; i < text.len; i++)
-        print_character(out, text.data[i] < 0x80 ? text.data[i] : '?');
+        fputc(text.data[i] >= ' ' && text.data[i] <= '~' ? text.data[i] : '?', out);
 }
 
-/* A name, in one of the four codings of TS 102 221 annex A. */
 static void print_alpha(FILE *out, struct bytes alpha)
 {
-    enum {
-        UCS2 = 0x80,
-        UCS2_SHORT_BASE = 0x81,
-        UCS2_LONG_BASE = 0x82
-    };
-    /* TS 23.038 6.2.1 */
-    static const char16_t gsm[] = u"@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ\033ÆæßÉ"
-                                  u" !\"#¤%&'()*+,-./0123456789:;<=>?"
-                                  u"¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§"
-                                  u"¿abcdefghijklmnopqrstuvwxyzäöñüà";
-    struct byte_reader in = reader_of(alpha);
-    const uint8_t coding = read_u8(&in);
-    struct bytes text = NO_BYTES;
-    unsigned base = 0;
-    fputc('"', out);
-    if (coding == UCS2) {
-        for (uint16_t code; (code = read_u16(&in)) != UINT16_MAX && !in.failed;)
-            print_character(out, code);
-    } else if (coding == UCS2_SHORT_BASE || coding == UCS2_LONG_BASE) {
-        const size_t count = read_u8(&in);
-        base = coding == UCS2_LONG_BASE ? read_u16(&in) : (unsigned)read_u8(&in) << 7;
-        text = read_bytes(&in, count);
-    } else {
-        text = bytes_trim(alpha, UNUSED);
-    }
-    for (size_t i = 0; i < text.len; i++) {
-        const uint8_t c = text.data[i];
-        print_character(out, c < 0x80 ? gsm[c] : (uint16_t)(base + (c & 0x7F)));
-    }
-    fputc('"', out);
+    char text[ALPHA_TEXT_SIZE(UINT8_MAX)];
+    fprintf(out, "\"%s\"", alpha_decode(bytes_slice(alpha, 0, UINT8_MAX), text));
 }
 
 static bool print_plmn(FILE *out, struct bytes plmn)

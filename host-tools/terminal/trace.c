@@ -80,13 +80,13 @@ static unsigned binary_offset(const struct origin *origin)
     return origin->p1 & 0x80 ? origin->p2 : (unsigned)origin->p1 << 8 | origin->p2;
 }
 
-static void print_parameters(FILE *out, const struct exchange *exchange)
+static void print_parameters(FILE *out, const struct observation *seen)
 {
-    const struct origin *origin = &exchange->origin;
-    char path[PATH_TEXT_SIZE];
-    if (origin->file.depth && exchange->apdu.ins != INS_GET_RESPONSE)
-        fprintf(out, " %s", path_to_text(&origin->file, path));
-    switch (exchange->apdu.ins) {
+    const struct origin *origin = &seen->origin;
+    char path[PATH_NAME_SIZE];
+    if (origin->file.depth && seen->apdu.ins != INS_GET_RESPONSE)
+        fprintf(out, " %s", catalog_format_path(origin->file, path));
+    switch (seen->apdu.ins) {
     case INS_READ_BINARY:
     case INS_UPDATE_BINARY:
         if (binary_offset(origin))
@@ -94,7 +94,7 @@ static void print_parameters(FILE *out, const struct exchange *exchange)
         break;
     case INS_READ_RECORD:
     case INS_UPDATE_RECORD:
-        print_record_mode(out, &exchange->apdu);
+        print_record_mode(out, &seen->apdu);
         break;
     case INS_VERIFY_PIN:
     case INS_CHANGE_PIN:
@@ -102,7 +102,7 @@ static void print_parameters(FILE *out, const struct exchange *exchange)
     case INS_ENABLE_PIN:
     case INS_UNBLOCK_PIN:
         fputc(':', out);
-        print_key_reference(out, &exchange->apdu);
+        print_key_reference(out, &seen->apdu);
         break;
     case INS_MANAGE_CHANNEL:
         fputs(origin->p1 ? ": close" : ": open", out);
@@ -126,16 +126,15 @@ static void print_field(const struct trace *trace, const char *name, struct byte
     fputc('\n', trace->out);
 }
 
-static void print_challenge(const struct trace *trace, const struct exchange *exchange)
+static void print_challenge(const struct trace *trace, const struct observation *seen)
 {
-    struct byte_reader in = reader_of(exchange->apdu.data);
-    const struct bytes rand =
-        exchange->origin.secrecy == ANSWER_SIM ? read_rest(&in) : read_lv(&in);
-    print_field(trace, "RAND", rand, exchange->command, exchange->secret_command);
-    print_field(trace, "AUTN", read_lv(&in), exchange->command, exchange->secret_command);
+    struct byte_reader in = reader_of(seen->apdu.data);
+    const struct bytes rand = seen->origin.secrecy == ANSWER_SIM ? read_rest(&in) : read_lv(&in);
+    print_field(trace, "RAND", rand, seen->command, seen->secret_command);
+    print_field(trace, "AUTN", read_lv(&in), seen->command, seen->secret_command);
 }
 
-static void print_result(const struct trace *trace, const struct exchange *exchange)
+static void print_result(const struct trace *trace, const struct observation *seen)
 {
     enum {
         TAG_SYNC_FAILURE = 0xDC,
@@ -144,18 +143,18 @@ static void print_result(const struct trace *trace, const struct exchange *excha
     static const char *const accepted[] = {"RES", "CK", "IK", "Kc", NULL};
     static const char *const refused[] = {"AUTS", NULL};
     static const char *const gsm[] = {"SRES", "Kc", NULL};
-    const struct bytes answer = exchange->response.data;
+    const struct bytes answer = seen->response.data;
     struct byte_reader in = reader_of(answer);
-    if (exchange->origin.secrecy == ANSWER_SIM) {
-        print_field(trace, "SRES", read_bytes(&in, SIM_SRES_LEN), answer, exchange->secret_answer);
-        print_field(trace, "Kc", read_rest(&in), answer, exchange->secret_answer);
+    if (seen->origin.secrecy == ANSWER_SIM) {
+        print_field(trace, "SRES", read_bytes(&in, SIM_SRES_LEN), answer, seen->secret_answer);
+        print_field(trace, "Kc", read_rest(&in), answer, seen->secret_answer);
         return;
     }
     const char *const *name = gsm;
-    if (exchange->origin.secrecy == ANSWER_3G)
+    if (seen->origin.secrecy == ANSWER_3G)
         name = read_u8(&in) == TAG_SYNC_FAILURE ? refused : accepted;
     for (; *name; name++)
-        print_field(trace, *name, read_lv(&in), answer, exchange->secret_answer);
+        print_field(trace, *name, read_lv(&in), answer, seen->secret_answer);
 }
 
 static bool is_authentication(const struct origin *origin)
@@ -163,31 +162,31 @@ static bool is_authentication(const struct origin *origin)
     return origin->secrecy != ANSWER_SECRET && origin->secrecy != ANSWER_PUBLIC;
 }
 
-static void print_command(const struct trace *trace, const struct exchange *exchange)
+static void print_command(const struct trace *trace, const struct observation *seen)
 {
     start_line(trace, "> ");
-    print_masked(trace->out, exchange->command, exchange->secret_command);
-    start_words(trace, 2 * exchange->command.len, bold);
-    if (exchange->name) {
-        fputs(exchange->name, trace->out);
-        print_parameters(trace->out, exchange);
+    print_masked(trace->out, seen->command, seen->secret_command);
+    start_words(trace, 2 * seen->command.len, bold);
+    if (seen->name) {
+        fputs(seen->name, trace->out);
+        print_parameters(trace->out, seen);
     } else {
-        fputs(exchange->well_formed ? "unknown command" : "malformed command", trace->out);
+        fputs(seen->well_formed ? "unknown command" : "malformed command", trace->out);
     }
     paint(trace, plain);
     fputc('\n', trace->out);
-    if (exchange->apdu.ins == INS_AUTHENTICATE && is_authentication(&exchange->origin))
-        print_challenge(trace, exchange);
+    if (seen->apdu.ins == INS_AUTHENTICATE && is_authentication(&seen->origin))
+        print_challenge(trace, seen);
 }
 
-static void print_answer_fields(const struct trace *trace, const struct exchange *exchange)
+static void print_answer_fields(const struct trace *trace, const struct observation *seen)
 {
-    const struct origin *origin = &exchange->origin;
-    const struct bytes answer = exchange->response.data;
+    const struct origin *origin = &seen->origin;
+    const struct bytes answer = seen->response.data;
     struct fcp fcp;
     if (is_authentication(origin)) {
-        print_result(trace, exchange);
-    } else if (exchange->secret_answer.len) {
+        print_result(trace, seen);
+    } else if (seen->secret_answer.len) {
         return;
     } else if ((origin->ins == INS_SELECT || origin->ins == INS_STATUS) &&
                fcp_parse(answer, &fcp)) {
@@ -196,31 +195,31 @@ static void print_answer_fields(const struct trace *trace, const struct exchange
         fputc('\n', trace->out);
     } else if (origin->ins == INS_READ_RECORD ||
                (origin->ins == INS_READ_BINARY && binary_offset(origin) == 0)) {
-        char prefix[PATH_TEXT_SIZE] = "    ";
+        char prefix[PATH_NAME_SIZE] = "    ";
         if (trace->label)
             snprintf(prefix, sizeof prefix, "[%s]     ", trace->label);
         content_print(trace->out, prefix, &origin->file, answer);
     }
 }
 
-static void print_answer(const struct trace *trace, const struct exchange *exchange)
+static void print_answer(const struct trace *trace, const struct observation *seen)
 {
-    const struct response *response = &exchange->response;
+    const struct response *response = &seen->response;
     char meaning[SW_TEXT_SIZE];
     start_line(trace, "< ");
-    print_masked(trace->out, response->data, exchange->secret_answer);
+    print_masked(trace->out, response->data, seen->secret_answer);
     const int sw_width = fprintf(trace->out, "%s%04X", response->data.len ? " " : "", response->sw);
     start_words(trace, 2 * response->data.len + (size_t)sw_width,
                 sw_completed(response->sw) ? green : red);
     fputs(sw_explain(response->sw, meaning), trace->out);
     paint(trace, plain);
     fputc('\n', trace->out);
-    if (response->data.len && !exchange->origin.continued)
-        print_answer_fields(trace, exchange);
+    if (response->data.len && !seen->origin.continued)
+        print_answer_fields(trace, seen);
 }
 
 /* In one write, since the program under test may share the stream. */
-void trace_exchange(const struct trace *trace, const struct exchange *exchange)
+void trace_apdu(const struct trace *trace, const struct observation *seen)
 {
     char *text = NULL;
     size_t len;
@@ -228,8 +227,8 @@ void trace_exchange(const struct trace *trace, const struct exchange *exchange)
     draft.out = open_memstream(&text, &len);
     if (!draft.out)
         return;
-    print_command(&draft, exchange);
-    print_answer(&draft, exchange);
+    print_command(&draft, seen);
+    print_answer(&draft, seen);
     if (fclose(draft.out) == 0)
         fwrite(text, 1, len, trace->out);
     free(text);

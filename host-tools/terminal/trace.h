@@ -12,4 +12,4 @@ struct trace {
 
 void trace_atr(const struct trace *trace, const struct atr *atr);
 /* Prints '*' for each digit in the secret spans. */
-void trace_exchange(const struct trace *trace, const struct exchange *exchange);
+void trace_apdu(const struct trace *trace, const struct observation *seen);

@@ -16,7 +16,7 @@ enum {
     RESYNC_TOKEN_LEN = 14,
 };
 
-static const struct selection at_mf = {.directory = {{FID_MF}, 1}, .file = {{FID_MF}, 1}};
+static const struct position at_mf = {.directory = {{FID_MF}, 1}, .file = {{FID_MF}, 1}};
 
 void tracker_reset(struct tracker *tracker)
 {
@@ -52,16 +52,15 @@ static bool find_sfi(const struct apdu *apdu, uint8_t *sfi)
 }
 
 /* An SFI makes its file current. Cards differ on whether it does so when the command fails. */
-static struct path access_file(struct selection *selection, const struct exchange *exchange,
+static struct path access_file(struct position *position, const struct observation *seen,
                                uint8_t sfi)
 {
     if (sfi == NO_SFI)
-        return selection->file;
-    const struct path file = exchange->apdu.cla == CLA_GSM
-                                 ? PATH_UNKNOWN
-                                 : path_of_sfi(&selection->directory, sfi & SFI_MASK);
-    if (!paths_equal(&file, &selection->file))
-        selection->file = sw_completed(exchange->response.sw) ? file : PATH_UNKNOWN;
+        return position->file;
+    const struct path file =
+        seen->apdu.cla == CLA_GSM ? NO_PATH : path_of_sfi(&position->directory, sfi & SFI_MASK);
+    if (!path_equal(file, position->file))
+        position->file = sw_completed(seen->response.sw) ? file : NO_PATH;
     return file;
 }
 
@@ -109,13 +108,13 @@ static size_t public_len(const struct origin *origin, struct bytes answer)
 }
 
 /* TS 102 221 11.1.17: a channel starts where its opener stands, but at the MF from channel 0. */
-static void manage_channel(struct tracker *tracker, const struct exchange *exchange)
+static void manage_channel(struct tracker *tracker, const struct observation *seen)
 {
-    const struct bytes answer = exchange->response.data;
-    const uint8_t opener = exchange->origin.channel;
-    const bool opens = exchange->apdu.p1 == P1_OPEN_CHANNEL;
-    const uint8_t number = answer.len ? answer.data[0] : exchange->apdu.p2;
-    struct selection start = {0};
+    const struct bytes answer = seen->response.data;
+    const uint8_t opener = seen->origin.channel;
+    const bool opens = seen->apdu.p1 == P1_OPEN_CHANNEL;
+    const uint8_t number = answer.len ? answer.data[0] : seen->apdu.p2;
+    struct position start = {0};
     if (opens) {
         start = opener ? tracker->channels[opener] : at_mf;
         start.file = start.directory;
@@ -127,26 +126,26 @@ static void manage_channel(struct tracker *tracker, const struct exchange *excha
 }
 
 /* What a command that was carried out does to the selection. */
-static void move(struct tracker *tracker, const struct exchange *exchange)
+static void move(struct tracker *tracker, const struct observation *seen)
 {
-    struct selection *selection = &tracker->channels[exchange->origin.channel];
-    const struct apdu *apdu = &exchange->apdu;
+    struct position *position = &tracker->channels[seen->origin.channel];
+    const struct apdu *apdu = &seen->apdu;
     switch (apdu->ins) {
     case INS_SELECT:
-        *selection = selection_after(selection, apdu);
+        *position = position_after(position, apdu);
         break;
     case INS_ACTIVATE_FILE:
     case INS_DEACTIVATE_FILE:
         if (apdu->data.len)
-            *selection = selection_after(selection, apdu);
+            *position = position_after(position, apdu);
         break;
     case INS_CREATE_FILE:
     case INS_DELETE_FILE:
     case INS_RESIZE_FILE:
-        selection->directory = selection->file = PATH_UNKNOWN;
+        position->directory = position->file = NO_PATH;
         break;
     case INS_MANAGE_CHANNEL:
-        manage_channel(tracker, exchange);
+        manage_channel(tracker, seen);
         break;
     default:
         break;
@@ -154,89 +153,89 @@ static void move(struct tracker *tracker, const struct exchange *exchange)
 }
 
 /* Fills in the origin, and returns whether the command's data are secret. */
-static bool follow_command(struct tracker *tracker, struct exchange *exchange, uint8_t channel,
+static bool follow_command(struct tracker *tracker, struct observation *seen, uint8_t channel,
                            unsigned traits)
 {
-    const struct apdu *apdu = &exchange->apdu;
-    struct selection *selection = &tracker->channels[channel];
-    struct origin *origin = &exchange->origin;
+    const struct apdu *apdu = &seen->apdu;
+    struct position *position = &tracker->channels[channel];
+    struct origin *origin = &seen->origin;
     *origin = (struct origin){channel, apdu->ins, apdu->p1, apdu->p2, .secrecy = ANSWER_PUBLIC};
 
     uint8_t sfi;
     if (find_sfi(apdu, &sfi)) {
-        origin->file = access_file(selection, exchange, sfi);
+        origin->file = access_file(position, seen, sfi);
         if (!is_public(&origin->file))
             traits |= SECRET_DATA | SECRET_ANSWER;
     } else if (apdu->ins == INS_SELECT) {
-        origin->file = selection_after(selection, apdu).file;
+        origin->file = position_after(position, apdu).file;
     }
     if (traits & SECRET_ANSWER)
         origin->secrecy =
             apdu->ins == INS_AUTHENTICATE ? authentication_secrecy(apdu) : ANSWER_SECRET;
-    if (sw_completed(exchange->response.sw))
-        move(tracker, exchange);
+    if (sw_completed(seen->response.sw))
+        move(tracker, seen);
     return traits & SECRET_DATA;
 }
 
 /* After a warning too, data may wait for GET RESPONSE; and 6Cxx asks for that command again. */
-static bool leaves_data_waiting(const struct exchange *exchange)
+static bool leaves_data_waiting(const struct observation *seen)
 {
-    const uint16_t sw = exchange->response.sw;
+    const uint16_t sw = seen->response.sw;
     if ((sw & 0xFF00) == SW_WRONG_LE)
-        return exchange->apdu.ins == INS_GET_RESPONSE;
+        return seen->apdu.ins == INS_GET_RESPONSE;
     return sw_completed(sw) && sw != SW_OK;
 }
 
-static void follow_answer(struct tracker *tracker, struct exchange *exchange)
+static void follow_answer(struct tracker *tracker, struct observation *seen)
 {
-    struct origin *origin = &exchange->origin;
-    const struct bytes answer = exchange->response.data;
+    struct origin *origin = &seen->origin;
+    const struct bytes answer = seen->response.data;
     const size_t shown = min_size(public_len(origin, answer), answer.len);
-    exchange->secret_answer = (struct span){shown, answer.len - shown};
+    seen->secret_answer = (struct span){shown, answer.len - shown};
 
     struct fcp fcp;
     const bool terminates = origin->p1 == SELECT_P1_AID && origin->p2 & SELECT_P2_TERMINATION;
     if (origin->ins == INS_SELECT && !origin->continued && !terminates && fcp_parse(answer, &fcp))
-        selection_confirm(&tracker->channels[origin->channel], &fcp);
+        position_confirm(&tracker->channels[origin->channel], &fcp);
 
-    tracker->waiting = leaves_data_waiting(exchange) ? *origin : (struct origin){0};
+    tracker->waiting = leaves_data_waiting(seen) ? *origin : (struct origin){0};
     tracker->waiting.continued |= answer.len > 0;
 }
 
-static struct span data_field(const struct exchange *exchange)
+static struct span data_field(const struct observation *seen)
 {
-    const struct bytes data = exchange->apdu.data;
-    if (!exchange->well_formed) {
-        const size_t start = min_size(exchange->command.len, APDU_HEADER_LEN);
-        return (struct span){start, exchange->command.len - start};
+    const struct bytes data = seen->apdu.data;
+    if (!seen->well_formed) {
+        const size_t start = min_size(seen->command.len, APDU_HEADER_LEN);
+        return (struct span){start, seen->command.len - start};
     }
-    return (struct span){data.len ? (size_t)(data.data - exchange->command.data) : 0, data.len};
+    return (struct span){data.len ? (size_t)(data.data - seen->command.data) : 0, data.len};
 }
 
-struct exchange tracker_follow(struct tracker *tracker, struct bytes command,
-                               const struct response *response)
+struct observation tracker_follow(struct tracker *tracker, struct bytes command,
+                                  const struct response *response)
 {
-    struct exchange exchange = {.command = command, .response = *response};
-    const struct apdu *apdu = &exchange.apdu;
+    struct observation seen = {.command = command, .response = *response};
+    const struct apdu *apdu = &seen.apdu;
     struct class_byte class;
     struct command_info info;
-    exchange.well_formed = apdu_parse(command, &exchange.apdu);
-    if (exchange.well_formed && class_decode(apdu->cla, &class) &&
+    seen.well_formed = apdu_parse(command, &seen.apdu);
+    if (seen.well_formed && class_decode(apdu->cla, &class) &&
         catalog_command(apdu->cla, apdu->ins, &info))
-        exchange.name = info.name;
+        seen.name = info.name;
 
     bool secret_data = true;
-    if (!exchange.name) {
+    if (!seen.name) {
         /* There is no telling what it did. */
         if (sw_completed(response->sw))
             *tracker = (struct tracker){.met = true};
     } else if (apdu->ins != INS_GET_RESPONSE) {
-        secret_data = follow_command(tracker, &exchange, class.channel, info.traits);
+        secret_data = follow_command(tracker, &seen, class.channel, info.traits);
     } else if (tracker->waiting.channel == class.channel) {
-        exchange.origin = tracker->waiting;
+        seen.origin = tracker->waiting;
     }
     if (secret_data)
-        exchange.secret_command = data_field(&exchange);
-    follow_answer(tracker, &exchange);
-    return exchange;
+        seen.secret_command = data_field(&seen);
+    follow_answer(tracker, &seen);
+    return seen;
 }

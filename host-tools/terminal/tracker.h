@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "terminal/selection.h"
+#include "terminal/position.h"
 
 enum answer_secrecy {
     ANSWER_SECRET,
@@ -24,7 +24,7 @@ struct origin {
 
 /* All zeros: a card of which nothing is known. */
 struct tracker {
-    struct selection channels[CHANNEL_COUNT];
+    struct position channels[CHANNEL_COUNT];
     struct origin waiting;
     bool met; /* the first ATR may be that of a card which others have used since */
 };
@@ -34,7 +34,7 @@ struct span {
 };
 
 /* A command and its answer, understood. It points into both. */
-struct exchange {
+struct observation {
     struct bytes command;
     struct response response;
     bool well_formed;
@@ -45,5 +45,5 @@ struct exchange {
 };
 
 void tracker_reset(struct tracker *tracker);
-struct exchange tracker_follow(struct tracker *tracker, struct bytes command,
-                               const struct response *response);
+struct observation tracker_follow(struct tracker *tracker, struct bytes command,
+                                  const struct response *response);

@@ -18,8 +18,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             tracker_reset(&tracker);
             continue;
         }
-        const struct exchange exchange = tracker_follow(&tracker, command, &response);
-        trace_exchange(&trace, &exchange);
+        const struct observation seen = tracker_follow(&tracker, command, &response);
+        trace_apdu(&trace, &seen);
     }
     fclose(trace.out);
     if (strlen(text) != len || strpbrk(text, "\033\r"))

@@ -28,8 +28,8 @@ static const char *trace_all(const char *const *hex)
     for (; *hex; hex += 2) {
         struct response response;
         assert_true(response_parse(unhex(hex[1]), &response));
-        const struct exchange exchange = tracker_follow(&tracker, unhex(hex[0]), &response);
-        trace_exchange(&trace, &exchange);
+        const struct observation seen = tracker_follow(&tracker, unhex(hex[0]), &response);
+        trace_apdu(&trace, &seen);
     }
     fclose(trace.out);
     return text;
@@ -126,12 +126,12 @@ static void on_reset(void *context, const struct atr *atr)
 static void on_apdu(void *context, struct bytes command, const struct response *response)
 {
     struct onlooker *onlooker = context;
-    const struct exchange exchange = tracker_follow(&onlooker->tracker, command, response);
+    const struct observation seen = tracker_follow(&onlooker->tracker, command, response);
     const bool holds_secret = strstr(to_hex(response->data), SECRET);
-    if (holds_secret && exchange.secret_answer.len != response->data.len)
+    if (holds_secret && seen.secret_answer.len != response->data.len)
         fail_test("%s shows a key", to_hex(command));
     onlooker->secrets += holds_secret;
-    onlooker->public_answers += response->data.len && !exchange.secret_answer.len;
+    onlooker->public_answers += response->data.len && !seen.secret_answer.len;
 }
 
 static void send_all(struct link *link, const char *const *commands)

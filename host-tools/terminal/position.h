@@ -1,11 +1,15 @@
 /*
  * What a logical channel has selected, as an onlooker can tell from its commands (TS 102 221 8.4).
- * Masking rests on this, so in any doubt a path is unknown rather than guessed.
+ * Masking rests on this, so in any doubt a path is NO_PATH rather than a guess.
  */
 #pragma once
 
+#include "card/catalog.h"
 #include "terminal/fcp.h"
-#include "terminal/paths.h"
+
+enum {
+    AID_APPLICATION_LEN = 7, /* TS 101 220 4: the RID and the application code */
+};
 
 /* TS 102 221 table 11.1 and 11.2 */
 enum select_parameter {
@@ -20,12 +24,16 @@ enum select_parameter {
 };
 
 /* All zeros: nothing is known. */
-struct selection {
+struct position {
     struct path application, directory;
     struct path file; /* the current EF, or else the directory */
 };
 
+/* The standard ADF whose AID starts as `aid` does, and the standard EF with an SFI; or NO_PATH. */
+struct path path_of_application(struct bytes aid);
+struct path path_of_sfi(const struct path *directory, uint8_t sfi);
+
 /* What is selected if the card carries this SELECT out. */
-struct selection selection_after(const struct selection *before, const struct apdu *select);
+struct position position_after(const struct position *before, const struct apdu *select);
 /* The answer to SELECT settles what its command left open. */
-void selection_confirm(struct selection *selection, const struct fcp *fcp);
+void position_confirm(struct position *position, const struct fcp *fcp);
