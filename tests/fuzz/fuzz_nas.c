@@ -1,6 +1,6 @@
 /* A NAS message off the air, and a record of EF_EPSNSC. What decodes must encode, to a fixed point.
  */
-#include "network/eps/nas.h"
+#include "network/eps/nas_details.h"
 #include "network/eps/protection.h"
 
 #include <stdlib.h>
@@ -10,6 +10,9 @@ static void check_round_trip(struct bytes plain)
     struct nas_message message;
     if (nas_decode(plain, &message) != NAS_DECODED)
         return;
+    struct details details = {0};
+    nas_describe(&message, &details);
+
     uint8_t first[NAS_MESSAGE_MAX], second[NAS_MESSAGE_MAX];
     struct byte_writer once = WRITER_OF(first), twice = WRITER_OF(second);
     if (!nas_encode(&message, &once) || nas_decode(written(&once), &message) != NAS_DECODED ||

@@ -121,7 +121,7 @@ static const struct sweep_case attach_sweep[] = {
     {.name = "authentication", .options = "fresh imeisv radio-capability-id"},
     {.name = "stored context", .before = "eps-attach", .options = "enc=eea1", .after = "eps-tau"},
     {.name = "identification", .before = "eps-attach plmn=99970"},
-    {.name = "resynchronisation", .before = "set sqn=000000000000", .options = "fresh"},
+    {.name = "resynchronisation", .before = "eps-attach; set sqn=000000000000", .options = "fresh"},
     {.name = "pseudonyms",
      .settings = "pmsi=on pmsi-advance=confirmed",
      .before = "aka; eps-attach plmn=99970"},

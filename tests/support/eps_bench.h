@@ -1,0 +1,54 @@
+/* A card and a network in memory, with the means to watch and disturb EPS runs between them. */
+#pragma once
+
+#include "support/check.h"
+
+#include "network/eps/mme.h"
+#include "network/eps/ue.h"
+#include "network/scenario.h"
+
+struct eps_bench {
+    struct stage stage;
+    struct link *card;
+    /* Of the latest run. */
+    struct run *run;
+    struct ue *ue;
+    struct mme *mme;
+    /* What is done to messages of the name `target`. */
+    const char *target;
+    unsigned drops_left;
+    enum nas_ie forged_ie;
+    struct nas_field forged;
+};
+
+/* cmocka fixtures, whose state is the bench. */
+int bench_setup(void **state);
+int bench_teardown(void **state);
+#define BENCH_TEST(name) cmocka_unit_test_setup_teardown(name, bench_setup, bench_teardown)
+
+/* Casts a procedure, as run_cast() does. */
+void bench_cast(struct eps_bench *bench, const char *command);
+/* Runs what was cast or injected, and says whether both ends have succeeded with the same keys. */
+bool bench_run(struct eps_bench *bench);
+/* Both, for a run that must succeed. */
+void bench_play(struct eps_bench *bench, const char *command);
+
+/* One of these two may come between casting and running. */
+void bench_drop(struct eps_bench *bench, const char *name, unsigned times);
+/* Replaces an element. A protected message is made anew, as by a sender that is at fault. */
+void bench_forge(struct eps_bench *bench, const char *name, enum nas_ie ie, struct nas_field field);
+
+/* These deliver one more message, and return the last that then crossed the wire. */
+const struct message *bench_inject(struct eps_bench *bench, const char *to, struct bytes data);
+const struct message *bench_inject_in(struct eps_bench *bench, const char *to,
+                                      struct nas_envelope envelope, struct bytes plain);
+
+/* The last message of this name, which must be there; NULL means any name. */
+const struct message *bench_last(const struct eps_bench *bench, const char *name);
+unsigned bench_count(const struct eps_bench *bench, const char *name);
+
+struct nas_frame frame_of(const struct message *message);
+/* As its sender had it before ciphering. */
+struct nas_message content_of(const struct message *message);
+/* These bytes last as those of unhex() do. */
+struct bytes encoding_of(const struct nas_message *message);

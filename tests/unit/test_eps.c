@@ -1,0 +1,248 @@
+/* Attach and tracking area updating: timers, recovery, and bad input. */
+#include "support/eps_bench.h"
+
+#include "network/eps/capability.h"
+
+#include <string.h>
+
+static struct nas_envelope ciphered_by(struct emm_entity *sender)
+{
+    return (struct nas_envelope){HEADER_CIPHERED, &sender->current, sender->current.algorithms};
+}
+
+static unsigned cause_of(const struct message *message)
+{
+    return content_of(message).ie[IE_CAUSE].number;
+}
+
+static void each_timer_retransmits_four_times_and_then_aborts(void **state)
+{
+    struct eps_bench *bench = *state;
+    static const struct {
+        const char *command, *message, *timer;
+    } guards[] = {
+        {"eps-attach fresh", "Authentication Request", "T3460"},
+        {"eps-attach fresh", "Security Mode Command", "T3460"},
+        {"eps-attach", "Attach Accept", "T3450"},
+        {"eps-tau", "Tracking Area Update Accept", "T3450"},
+    };
+    for (size_t i = 0; i < COUNT_OF(guards); i++) {
+        for (unsigned lost = 4; lost <= 5; lost++) {
+            bench_cast(bench, guards[i].command);
+            bench_drop(bench, guards[i].message, lost);
+            assert_int_equal(bench_run(bench), lost == 4);
+            assert_int_equal(bench_count(bench, guards[i].message), 5);
+            assert_int_equal(wire_time_ms(bench->run->wire), 6000 * lost);
+        }
+        assert_contains(wire_verdict(bench->run->wire).reason, guards[i].timer);
+    }
+    bench_cast(bench, "eps-attach plmn=99970");
+    bench_drop(bench, "Identity Response", 5);
+    assert_false(bench_run(bench));
+    assert_contains(wire_verdict(bench->run->wire).reason, "T3470 expired 5 times");
+}
+
+static void a_repeated_challenge_is_answered_without_the_card(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_cast(bench, "eps-attach");
+    bench_drop(bench, "Authentication Response", 2);
+    assert_true(bench_run(bench));
+    assert_int_equal(bench_count(bench, "Authentication Failure"), 0);
+}
+
+static void a_lost_request_fails_the_run_and_keeps_the_context(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-attach");
+    bench_cast(bench, "eps-tau");
+    bench_drop(bench, "Tracking Area Update Request", 1);
+    assert_false(bench_run(bench));
+    const uint8_t used = frame_of(bench_last(bench, NULL)).sequence;
+
+    bench_play(bench, "eps-tau");
+    assert_int_equal(wire_message_count(bench->run->wire), 3);
+    assert_int_equal(frame_of(wire_messages(bench->run->wire)).sequence, used + 1);
+}
+
+static void an_unfinished_change_of_cipher_is_settled_by_the_next_run(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-attach");
+    bench_cast(bench, "eps-tau enc=eea1");
+    bench_drop(bench, "Security Mode Complete", 5);
+    assert_false(bench_run(bench));
+    bench_play(bench, "eps-tau");
+    assert_int_equal(bench_count(bench, "Authentication Request"), 0);
+    bench_play(bench, "eps-tau");
+    assert_int_equal(bench_count(bench, "Security Mode Command"), 0);
+}
+
+static void a_context_whose_count_is_nearly_spent_is_replaced(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-attach");
+    const struct bytes record =
+        unhex("A034 800101 8120 11111111111111111111111111111111"
+              "11111111111111111111111111111111 820400FFFFF0 830400000002 840122");
+    struct error error;
+    assert_true(uicc_update_record(&bench->run->uicc, 0x6FE4, 1, record, &error));
+    bench_play(bench, "eps-tau");
+    assert_int_equal(frame_of(wire_messages(bench->run->wire)).header, HEADER_PLAIN);
+    assert_int_equal(bench_count(bench, "Authentication Request"), 1);
+}
+
+/* Each message of the run again: whole, cut at each length, and with each byte altered. */
+static void replayed_cut_and_altered_messages_leave_the_contexts_alone(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-attach");
+    const struct eps_context ue = bench->ue->nas.current, mme = bench->mme->nas.current;
+    const size_t count = wire_message_count(bench->run->wire);
+
+    const struct message *message = wire_messages(bench->run->wire);
+    for (size_t i = 0; i < count; i++, message = message->next) {
+        for (size_t at = 0; at <= message->data.len; at++) {
+            bench_inject(bench, message->to, bytes_slice(message->data, 0, at));
+            uint8_t altered[NAS_MESSAGE_MAX] = {0};
+            bytes_copy(altered, message->data);
+            altered[at] ^= 0x04;
+            bench_inject(bench, message->to, bytes_at(altered, message->data.len));
+        }
+    }
+    assert_true(bench_run(bench));
+    /* Only the uplink COUNT has moved: by one for each command that the handset rejected. */
+    struct eps_context expected[] = {ue, mme};
+    for (size_t i = 0; i < COUNT_OF(expected); i++)
+        expected[i].count[EPS_UPLINK] += bench_count(bench, "Security Mode Reject");
+    assert_true(context_equal(&bench->ue->nas.current, &expected[0]));
+    assert_true(context_equal(&bench->mme->nas.current, &expected[1]));
+    bench_play(bench, "eps-tau");
+    assert_int_equal(wire_message_count(bench->run->wire), 3);
+}
+
+static void authentic_nonsense_is_answered_with_its_cause(void **state)
+{
+    struct eps_bench *bench = *state;
+    static const struct {
+        const char *to, *plain;
+        enum emm_cause cause;
+    } cases[] = {
+        {MOBILE, "077F", EMM_UNKNOWN_TYPE},
+        {MOBILE, "074A", EMM_UNKNOWN_TYPE},
+        {MOBILE, "0752 01 0102", EMM_INVALID_MANDATORY},
+        {MOBILE, "0742 01 49 060000F1100001 00035201D9", EMM_INVALID_MANDATORY},
+        {MOBILE, "0749 00", EMM_WRONG_STATE},
+        {SERVING_MME, "077F", EMM_UNKNOWN_TYPE},
+        {SERVING_MME, "0753 020102", EMM_INVALID_MANDATORY},
+    };
+    bench_play(bench, "eps-attach");
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct emm_entity *sender =
+            strcmp(cases[i].to, MOBILE) == 0 ? &bench->mme->nas : &bench->ue->nas;
+        const struct message *answer =
+            bench_inject_in(bench, cases[i].to, ciphered_by(sender), unhex(cases[i].plain));
+        assert_string_equal(answer->name, "EMM Status");
+        assert_int_equal(cause_of(answer), cases[i].cause);
+    }
+    assert_true(bench_run(bench));
+}
+
+static void a_cut_request_is_rejected_with_cause_96(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_cast(bench, "eps-attach");
+    bench_drop(bench, "Attach Request", 1);
+    assert_false(bench_run(bench));
+    assert_hex(bench_inject(bench, SERVING_MME, unhex("0741 71 0809101010"))->data, "074460");
+}
+
+static void an_unprotected_accept_or_command_is_not_taken(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_cast(bench, "eps-attach");
+    bench_drop(bench, "Security Mode Command", 5);
+    assert_false(bench_run(bench));
+    const struct bytes command = frame_of(bench_last(bench, NULL)).body;
+    const struct bytes accept =
+        unhex("0742 01 49 060000F1100001 000E 5201C1 0109 020161 0501C0000202");
+    assert_int_equal(bench_inject(bench, MOBILE, command)->fate, FATE_INJECTED);
+    assert_int_equal(bench_inject(bench, MOBILE, accept)->fate, FATE_INJECTED);
+    assert_int_equal(bench_inject(bench, MOBILE, unhex("075503"))->fate, FATE_INJECTED);
+    assert_false(context_exists(&bench->ue->nas.current));
+}
+
+static void the_imeisv_is_told_under_protection(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-attach");
+    const struct nas_envelope envelope = ciphered_by(&bench->mme->nas);
+    assert_hex(bench_inject_in(bench, MOBILE, envelope, unhex("075503"))->deciphered,
+               "0756 09 0310100000000001F1");
+    assert_hex(bench_inject_in(bench, MOBILE, envelope, unhex("075504"))->deciphered,
+               "0756 03 000000");
+}
+
+static void an_unauthenticated_emergency_attach_changes_nothing_that_is_stored(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-attach");
+    const struct eps_context native = bench->ue->nas.current;
+    bench_cast(bench, "eps-attach emergency fresh");
+    bench_forge(bench, "Authentication Response", IE_RES, nas_octets(BYTES(1, 2, 3, 4)));
+    assert_true(bench_run(bench));
+    assert_int_equal(bench->mme->nas.current.origin, CONTEXT_LOCAL);
+
+    bench_play(bench, "eps-tau");
+    assert_int_equal(wire_message_count(bench->run->wire), 3);
+    assert_memory_equal(bench->ue->nas.current.kasme, native.kasme, KDF_KEY_LEN);
+}
+
+static void a_replayed_request_cannot_turn_emergency_into_normal_service(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_cast(bench, "eps-attach emergency int=eia0");
+    bench_forge(bench, "Security Mode Complete", IE_REPLAYED_MESSAGE,
+                nas_octets(unhex("0741 71 080910101032547698 02F0F0 00040201D011")));
+    assert_false(bench_run(bench));
+    assert_int_equal(cause_of(bench_last(bench, "Attach Reject")), EMM_ILLEGAL_UE);
+}
+
+static void a_handset_without_a_real_integrity_algorithm_is_not_served(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_cast(bench, "eps-attach");
+    bench_forge(bench, "Attach Request", IE_UE_CAPABILITY, nas_octets(BYTES(0xF0, 0x80)));
+    assert_false(bench_run(bench));
+    assert_int_equal(bench_count(bench, "Security Mode Command"), 0);
+}
+
+static void the_replay_has_gea_and_lacks_ucs2(void **state)
+{
+    (void)state;
+    const struct nas_message request = {.ie = {[IE_UE_CAPABILITY] = nas_octets(unhex("E0E0C0C019")),
+                                               [IE_MS_CAPABILITY] = nas_octets(unhex("85C134"))}};
+    const struct security_capability capability = capability_of(&request);
+    assert_hex(bytes_at(capability.octets, capability.len), "E0E0C04060");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        BENCH_TEST(each_timer_retransmits_four_times_and_then_aborts),
+        BENCH_TEST(a_repeated_challenge_is_answered_without_the_card),
+        BENCH_TEST(a_lost_request_fails_the_run_and_keeps_the_context),
+        BENCH_TEST(an_unfinished_change_of_cipher_is_settled_by_the_next_run),
+        BENCH_TEST(a_context_whose_count_is_nearly_spent_is_replaced),
+        BENCH_TEST(replayed_cut_and_altered_messages_leave_the_contexts_alone),
+        BENCH_TEST(authentic_nonsense_is_answered_with_its_cause),
+        BENCH_TEST(a_cut_request_is_rejected_with_cause_96),
+        BENCH_TEST(an_unprotected_accept_or_command_is_not_taken),
+        BENCH_TEST(the_imeisv_is_told_under_protection),
+        BENCH_TEST(an_unauthenticated_emergency_attach_changes_nothing_that_is_stored),
+        BENCH_TEST(a_replayed_request_cannot_turn_emergency_into_normal_service),
+        BENCH_TEST(a_handset_without_a_real_integrity_algorithm_is_not_served),
+        BENCH_TEST(the_replay_has_gea_and_lacks_ucs2),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
