@@ -91,6 +91,11 @@ bool bank_add(struct bank_writer *writer, const struct pairs *settings, struct c
            (writer->tree.count ? save_differences(writer, id, error) : plant_tree(writer, error));
 }
 
+bool bank_seal(struct bank_writer *writer, struct error *error)
+{
+    return database_seal(writer->database, error);
+}
+
 bool bank_finish(struct bank_writer *writer, struct error *error)
 {
     const bool published = database_publish(writer->database, error);

@@ -16,6 +16,8 @@ struct bank_writer *bank_create(const char *path, const struct issuer *issuer, s
  */
 bool bank_add(struct bank_writer *writer, const struct pairs *settings, struct card_identity *made,
               struct error *error);
+/* Writes all to the disk, so that bank_finish() has only a rename left. No card may follow. */
+bool bank_seal(struct bank_writer *writer, struct error *error);
 /* Both end the writer. Abandoning takes NULL. */
 bool bank_finish(struct bank_writer *writer, struct error *error);
 void bank_abandon(struct bank_writer *writer);

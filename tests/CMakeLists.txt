@@ -34,3 +34,8 @@ foreach(directory fuzz bench)
     add_subdirectory(${directory})
   endif()
 endforeach()
+
+add_executable(read_imsi ${PROJECT_SOURCE_DIR}/examples/read_imsi.c)
+target_compile_options(read_imsi PRIVATE ${VUICC_WARNINGS})
+target_link_libraries(read_imsi PRIVATE libvuicc vuicc_sanitizers)
+set_target_properties(read_imsi PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -309,12 +309,22 @@ struct database *database_create(const char *path, const struct database_format 
                                 database_begin(database, error) && run_steps(database, error));
 }
 
+bool database_seal(struct database *database, struct error *error)
+{
+    if (!database->handle)
+        return true;
+    if (!database_end(database, true, error) ||
+        !database_execute(database, "PRAGMA journal_mode = WAL", error))
+        return false;
+    disconnect(database);
+    return fsync(database->new_file->fd) == 0 ||
+           fail_errno(error, "cannot write %s", database->path);
+}
+
 bool database_publish(struct database *database, struct error *error)
 {
-    bool published = database_end(database, true, error) &&
-                     database_execute(database, "PRAGMA journal_mode = WAL", error);
+    bool published = database_seal(database, error);
     if (published) {
-        disconnect(database);
         published = new_file_publish(database->new_file, database->path, error);
         free(database->new_file);
         database->new_file = NULL;

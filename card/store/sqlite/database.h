@@ -26,6 +26,9 @@ struct database *database_open_memory(const struct database_format *format, stru
  */
 struct database *database_create(const char *path, const struct database_format *format,
                                  struct error *error);
+/* The slow half of publishing, for a caller that must know it went well. No statement may follow.
+ */
+bool database_seal(struct database *database, struct error *error);
 /* Closes the database, whatever the result. Never replaces a file. */
 bool database_publish(struct database *database, struct error *error);
 /* Rolls back what is not committed. Takes NULL. */

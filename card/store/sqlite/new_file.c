@@ -100,8 +100,8 @@ bool new_file_publish(struct new_file *file, const char *path, struct error *err
     bool published = is_absent(path, error);
     if (published) {
         remove_stale_logs(path);
-        published = (fsync(file->fd) == 0 && rename_new(file->temporary, path)) ||
-                    fail_errno(error, "cannot create %s", path);
+        published =
+            rename_new(file->temporary, path) || fail_errno(error, "cannot create %s", path);
     }
     if (!published) {
         new_file_abandon(file);

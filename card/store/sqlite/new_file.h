@@ -12,6 +12,6 @@ struct new_file {
 
 /* Refuses a `path` that exists. Takes over what a killed process left under the hidden name. */
 bool new_file_begin(struct new_file *file, const char *path, struct error *error);
-/* Both end it. */
+/* Both end it. The caller has synced what it wrote. */
 bool new_file_publish(struct new_file *file, const char *path, struct error *error);
 void new_file_abandon(struct new_file *file);

@@ -1,0 +1,207 @@
+#include "cli/show_card.h"
+
+#include "apdu/hex.h"
+#include "card/apps/aka/sqn.h"
+#include "card/catalog.h"
+#include "card/os/files.h"
+
+#include <inttypes.h>
+#include <jansson.h>
+#include <string.h>
+
+enum {
+    LINE_WIDTH = 100,
+    SLOTS_IN_A_LINE = 4,
+};
+
+static const char *const sqn_owners[] = {[SQN_OF_USIM] = "usim", [SQN_OF_ISIM] = "isim"};
+
+static const char *structure_name(const struct file *file)
+{
+    switch (file->kind) {
+    case FILE_TRANSPARENT:
+        return "transparent";
+    case FILE_LINEAR:
+        return "linear";
+    case FILE_CYCLIC:
+        return "cyclic";
+    case FILE_BER_TLV:
+        return "ber-tlv";
+    default:
+        return file_is_adf(file) ? "adf" : "df";
+    }
+}
+
+/* Without the FF at its end. NULL for a directory, and for keys that were not asked for. */
+static const char *content_text(const struct store *store, const struct file *file, bool secrets)
+{
+    static char text[HEX_SIZE(FILE_SIZE_MAX)];
+    uint8_t content[FILE_SIZE_MAX];
+    struct file_info info;
+    const struct path original = file_content_path(file);
+    if (file->kind == FILE_DIRECTORY ||
+        (!secrets && ((catalog_file(&file->path, &info) && info.holds_keys) ||
+                      (catalog_file(&original, &info) && info.holds_keys))))
+        return NULL;
+    file_read(store, file, 0, file->size, content);
+    return hex_encode(bytes_trim(bytes_at(content, file->size), 0xFF), text);
+}
+
+/* The MF and all below it that a terminal can reach. */
+static bool next_file(const struct store *store, struct file *file)
+{
+    struct path hidden = NO_PATH;
+    if (file->path.depth == 0)
+        return file_find(store, PATH_MF, file);
+    while (file_next_below(store, PATH_MF, file)) {
+        if (file->hidden)
+            hidden = file->path;
+        if (!path_within(file->path, hidden))
+            return true;
+    }
+    return false;
+}
+
+/* A value that came by APDU may hold any bytes. */
+static void make_printable(char *text)
+{
+    json_t *valid = json_string(text);
+    for (unsigned char *c = (unsigned char *)text; *c; c++)
+        if (*c < ' ' || *c == 0x7F || (*c > 0x7F && !valid))
+            *c = '?';
+    json_decref(valid);
+}
+
+static json_t *file_json(const struct store *store, const struct file *file,
+                         struct show_options options)
+{
+    char path[PATH_NAME_SIZE], fids[PATH_FIDS_SIZE], link[PATH_NAME_SIZE], aid[HEX_SIZE(AID_MAX)];
+    return json_pack("{ss ss ss ss* sI sI si sb ss* ss*}", "path",
+                     catalog_format_path(file->path, path), "fids", path_format(file->path, fids),
+                     "structure", structure_name(file), "aid",
+                     file_is_adf(file) ? hex_encode(file->aid, aid) : NULL, "size",
+                     (json_int_t)file->size, "records", (json_int_t)file_record_count(file), "sfi",
+                     file->sfi, "active", !file_is_deactivated(file), "link",
+                     file->link.depth ? catalog_format_path(file->link, link) : NULL, "content",
+                     options.files ? content_text(store, file, options.secrets) : NULL);
+}
+
+static bool print_json(const struct store *store, const struct pairs *settings,
+                       struct show_options options, struct error *error)
+{
+    json_t *card = json_object(), *arrays = json_object(), *files = json_array();
+    int failed = 0;
+    for (size_t i = 0; i < settings->count; i++)
+        failed |=
+            json_object_set_new(card, settings->item[i].name, json_string(settings->item[i].value));
+    for (size_t owner = 0; owner < COUNT_OF(sqn_owners); owner++) {
+        uint64_t slots[SQN_SLOTS];
+        json_t *array = json_array();
+        sqn_slots(store, (enum sqn_owner)owner, slots);
+        for (size_t i = 0; i < SQN_SLOTS; i++)
+            failed |= json_array_append_new(array, json_sprintf("%012" PRIx64, slots[i]));
+        failed |= json_object_set_new(arrays, sqn_owners[owner], array);
+    }
+    for (struct file file = {0}; next_file(store, &file);)
+        failed |= json_array_append_new(files, file_json(store, &file, options));
+    failed |= json_object_set_new(card, "sqn-array", arrays);
+    failed |= json_object_set_new(card, "files", files);
+    if (!failed && json_dumpf(card, stdout, JSON_INDENT(2)) == 0)
+        putchar('\n');
+    json_decref(card);
+    return !failed || fail_no_memory(error);
+}
+
+/* Quoted where a profile file would read it otherwise. */
+static void print_setting(const struct pair *setting)
+{
+    const char *value = setting->value;
+    const size_t len = strlen(value);
+    const bool plain =
+        len > 0 && !strchr(" \"'", value[0]) && value[len - 1] != ' ' && !strstr(value, " # ");
+    printf(plain ? "%-17s = %s\n" : "%-17s = \"%s\"\n", setting->name, value);
+}
+
+static void print_sqn_array(const struct store *store, enum sqn_owner owner)
+{
+    uint64_t slots[SQN_SLOTS];
+    sqn_slots(store, owner, slots);
+    printf("# SQN array of the %s:", owner == SQN_OF_USIM ? "USIM" : "ISIM");
+    if (memcmp(slots, slots + 1, sizeof slots - sizeof slots[0]) == 0) {
+        printf(" all %d slots are at %012" PRIx64 "\n", SQN_SLOTS, slots[0]);
+        return;
+    }
+    for (size_t i = 0; i < SQN_SLOTS; i++)
+        printf("%s  %2zu: %012" PRIx64, i % SLOTS_IN_A_LINE ? "" : "\n#", i, slots[i]);
+    putchar('\n');
+}
+
+static void print_directory(const struct store *store, const struct file *directory)
+{
+    char path[PATH_NAME_SIZE];
+    size_t column = LINE_WIDTH;
+    printf("# %s", catalog_format_path(directory->path, path));
+    for (struct file file = {0}; file_next_child(store, directory->path, &file);) {
+        const char *name = strrchr(catalog_format_path(file.path, path), '/') + 1;
+        if (file.kind == FILE_DIRECTORY)
+            continue;
+        if (column + strlen(name) >= LINE_WIDTH)
+            column = (size_t)printf("\n#  ") - 1;
+        column += (size_t)printf(" %s", name);
+    }
+    putchar('\n');
+}
+
+static void print_file(const struct store *store, const struct file *file, bool secrets)
+{
+    char path[PATH_NAME_SIZE];
+    const char *content = content_text(store, file, secrets);
+    printf("# %04X %s: %s", path_fid(file->path), catalog_format_path(file->path, path),
+           structure_name(file));
+    if (file->record_len)
+        printf(", %zu records of %zu bytes", file_record_count(file), file->record_len);
+    else if (file->kind != FILE_DIRECTORY)
+        printf(", %zu bytes", file->size);
+    if (file->sfi)
+        printf(", SFI %02X", file->sfi);
+    if (file_is_deactivated(file))
+        fputs(", deactivated", stdout);
+    if (file->link.depth)
+        printf(", the same as %s", catalog_format_path(file->link, path));
+    else if (content && *content)
+        printf("\n#      %s", content);
+    putchar('\n');
+}
+
+/* What is no setting is a comment, so that the whole is a profile file. */
+static void print_text(const struct store *store, const struct pairs *settings,
+                       struct show_options options)
+{
+    for (size_t i = 0; i < settings->count; i++)
+        print_setting(&settings->item[i]);
+    putchar('\n');
+    print_sqn_array(store, SQN_OF_USIM);
+    print_sqn_array(store, SQN_OF_ISIM);
+    putchar('\n');
+    for (struct file file = {0}; next_file(store, &file);) {
+        if (options.files)
+            print_file(store, &file, options.secrets);
+        else if (file.kind == FILE_DIRECTORY)
+            print_directory(store, &file);
+    }
+    printf("# %zu of %d bytes are free\n", files_free_space(store), FILES_CAPACITY);
+}
+
+bool show_card(const struct card *card, struct show_options options, struct error *error)
+{
+    struct pairs settings = {0};
+    bool shown = card_describe(card, options.secrets, &settings, error);
+    for (size_t i = 0; i < settings.count; i++)
+        make_printable(settings.item[i].value);
+    if (shown && options.json)
+        shown = print_json(card_state(card), &settings, options, error);
+    else if (shown)
+        print_text(card_state(card), &settings, options);
+    pairs_clear(&settings);
+    return shown;
+}
