@@ -6,8 +6,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The name `fail` belongs to apdu/error.h, whichever comes first; tests use fail_test(). */
+#pragma push_macro("fail")
+#undef fail
 #include <cmocka.h>
-#undef fail /* the name belongs to apdu/error.h; tests use fail_test() */
+#pragma pop_macro("fail")
 #undef fail_msg
 #define fail_test(...) (print_error(__VA_ARGS__), print_error("\n"), _fail(__FILE__, __LINE__))
 
