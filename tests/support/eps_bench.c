@@ -1,6 +1,7 @@
 #include "support/eps_bench.h"
 
 #include "cli/enrol.h"
+#include "terminal/capture.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,12 +12,26 @@ static void require(bool done, const struct error *error)
         fail_test("%s", error->text);
 }
 
+/* One for the whole program, which keeps it open to its end. */
+static struct capture *shared_capture(void)
+{
+    static struct capture *capture;
+    const char *path = getenv("EPS_BENCH_PCAP");
+    struct error error;
+    if (path && !capture) {
+        capture = capture_open(path, NULL, &error);
+        require(capture, &error);
+    }
+    return capture;
+}
+
 int bench_setup(void **state)
 {
     struct eps_bench *bench = *state = calloc(1, sizeof *bench);
     struct error error;
     assert_non_null(bench);
     bench->stage.make_card = enrol_memory_card;
+    bench->stage.wire_options.capture = shared_capture();
     require(stage_begin_act(&bench->stage, "EPS", &error), &error);
     bench->card = stage_add_card(&bench->stage, NULL, &error);
     require(bench->card, &error);

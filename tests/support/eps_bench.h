@@ -21,7 +21,7 @@ struct eps_bench {
     struct nas_field forged;
 };
 
-/* cmocka fixtures, whose state is the bench. */
+/* cmocka fixtures, whose state is the bench. EPS_BENCH_PCAP may name a file for the messages. */
 int bench_setup(void **state);
 int bench_teardown(void **state);
 #define BENCH_TEST(name) cmocka_unit_test_setup_teardown(name, bench_setup, bench_teardown)

@@ -121,6 +121,43 @@ static void replayed_cut_and_altered_messages_leave_the_contexts_alone(void **st
     assert_int_equal(wire_message_count(bench->run->wire), 3);
 }
 
+static void the_request_of_an_earlier_run_earns_a_challenge_and_no_accept(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-attach");
+    bench_cast(bench, "eps-tau");
+    bench_drop(bench, "Tracking Area Update Accept", 5); /* so that its GUTI stays valid */
+    assert_false(bench_run(bench));
+    const struct message *request = wire_messages(bench->run->wire);
+
+    bench_cast(bench, "eps-tau plmn=00101");
+    const struct role absent = {.state_size = sizeof(struct ue)};
+    struct error error;
+    assert_non_null(wire_impersonate(bench->run->wire, MOBILE, &absent, NULL, &error));
+    assert_string_equal(bench_inject(bench, SERVING_MME, request->data)->name,
+                        "Authentication Request");
+
+    bench_play(bench, "eps-tau");
+    assert_int_equal(wire_message_count(bench->run->wire), 3);
+}
+
+static void detach_in_place_of_response(void *context, struct wire *wire, struct message *message)
+{
+    (void)context;
+    if (strcmp(message->name, "Authentication Response") == 0)
+        wire_alter(wire, message, unhex("0745 71 080910101032547698"));
+}
+
+static void a_detach_ends_the_procedure_and_its_timer(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_cast(bench, "eps-attach");
+    wire_tap(bench->run->wire, (struct attacker){detach_in_place_of_response, NULL});
+    assert_false(bench_run(bench));
+    assert_contains(wire_verdict(bench->run->wire).reason, "detached");
+    assert_int_equal(wire_time_ms(bench->run->wire), 0);
+}
+
 static void authentic_nonsense_is_answered_with_its_cause(void **state)
 {
     struct eps_bench *bench = *state;
@@ -235,6 +272,8 @@ int main(void)
         BENCH_TEST(an_unfinished_change_of_cipher_is_settled_by_the_next_run),
         BENCH_TEST(a_context_whose_count_is_nearly_spent_is_replaced),
         BENCH_TEST(replayed_cut_and_altered_messages_leave_the_contexts_alone),
+        BENCH_TEST(the_request_of_an_earlier_run_earns_a_challenge_and_no_accept),
+        BENCH_TEST(a_detach_ends_the_procedure_and_its_timer),
         BENCH_TEST(authentic_nonsense_is_answered_with_its_cause),
         BENCH_TEST(a_cut_request_is_rejected_with_cause_96),
         BENCH_TEST(an_unprotected_accept_or_command_is_not_taken),
@@ -242,7 +281,7 @@ int main(void)
         BENCH_TEST(an_unauthenticated_emergency_attach_changes_nothing_that_is_stored),
         BENCH_TEST(a_replayed_request_cannot_turn_emergency_into_normal_service),
         BENCH_TEST(a_handset_without_a_real_integrity_algorithm_is_not_served),
-        BENCH_TEST(the_replay_has_gea_and_lacks_ucs2),
+        cmocka_unit_test(the_replay_has_gea_and_lacks_ucs2),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -156,6 +156,16 @@ static void the_overflow_counter_is_estimated_across_lost_messages(void **state)
     assert_int_equal(mme.count[EPS_UPLINK], 0x1204);
 }
 
+/* Python's cryptography computed this MAC, for COUNT 41 hex. */
+static void a_service_request_has_five_bits_of_count_and_half_a_mac(void **state)
+{
+    (void)state;
+    struct eps_context mme = context_at(0x3E, 0x22);
+    assert_int_equal(unprotect(&mme, unhex("C7 22 3B53"), ""), NAS_BAD_MAC);
+    assert_int_equal(unprotect(&mme, unhex("C7 21 3B53"), ""), NAS_AUTHENTIC);
+    assert_int_equal(mme.count[EPS_UPLINK], 0x42);
+}
+
 static void a_count_never_wraps(void **state)
 {
     (void)state;
@@ -213,6 +223,7 @@ int main(void)
         cmocka_unit_test(every_pair_of_algorithms_accepts_a_message_once),
         cmocka_unit_test(an_altered_message_moves_no_count),
         cmocka_unit_test(the_overflow_counter_is_estimated_across_lost_messages),
+        cmocka_unit_test(a_service_request_has_five_bits_of_count_and_half_a_mac),
         cmocka_unit_test(a_count_never_wraps),
         cmocka_unit_test(a_context_is_stored_as_ef_epsnsc_has_it),
         cmocka_unit_test(an_invalid_record_holds_no_context),

@@ -121,7 +121,6 @@ enum {
     NAS_REQUESTED = 1, /* 9.9.3.18 and 9.9.3.59 */
     PDN_IPV4 = 1,      /* 9.9.4.10 */
     PDN_IPV6 = 2,
-    PDN_IPV4V6 = 3,
     PDN_REQUEST_INITIAL = 1, /* 9.9.4.14 */
     PDN_REQUEST_RLOS = 3,
     PDN_REQUEST_EMERGENCY = 4,

@@ -60,6 +60,7 @@ bool usim_write_location(struct uicc *uicc, const struct guti *guti, struct byte
     struct byte_writer out = WRITER_OF(content);
     write_lv(&out, BYTES_OF(guti->octets));
     write_bytes(&out, tai);
+    write_fill(&out, 0xFF, TAI_LEN - tai.len);
     write_u8(&out, STATUS_UPDATED);
     return uicc_update_binary(uicc, EF_EPSLOCI, written(&out), error) ||
            is_absent(uicc, EF_EPSLOCI, error);

@@ -11,7 +11,7 @@
 bool usim_read_context(struct uicc *uicc, struct eps_context *context, struct error *error);
 bool usim_write_context(struct uicc *uicc, const struct eps_context *context, struct error *error);
 
-/* EF_EPSLOCI */
+/* EF_EPSLOCI. `tai` is a whole one, or empty. */
 bool usim_read_guti(struct uicc *uicc, struct guti *guti, struct error *error);
 bool usim_write_location(struct uicc *uicc, const struct guti *guti, struct bytes tai,
                          struct error *error);

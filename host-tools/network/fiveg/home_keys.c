@@ -98,20 +98,15 @@ static bool enrol(struct network *network, const struct enrolee *card, struct er
     if (scheme == SUCI_NULL || (key && key[0]))
         return true;
 
-    uint64_t id = 0;
+    uint64_t id = 1; /* as on the card */
     if (id_text && !decimal_decode(id_text, UINT8_MAX, &id))
         return fail(error, ERROR_INPUT, "suci-key-id: give a number from 0 to 255");
-    struct key_pair pair = {.scheme = (enum suci_scheme)scheme,
-                            .id = id ? (uint8_t)id : (uint8_t)scheme};
+    struct key_pair pair = {.scheme = (enum suci_scheme)scheme, .id = (uint8_t)id};
     uint8_t room[ECIES_PUBLIC_MAX];
     struct byte_writer public_key = WRITER_OF(room);
     const bool provided = provide_key(network, &pair, &public_key, error);
     WIPE(pair.private_key);
-
-    char number[sizeof "255"];
-    snprintf(number, sizeof number, "%u", pair.id);
-    return provided && pairs_set_hex(card->provision, "suci-key", written(&public_key), error) &&
-           pairs_set(card->provision, "suci-key-id", number, error);
+    return provided && pairs_set_hex(card->provision, "suci-key", written(&public_key), error);
 }
 
 /* "SCHEME:ID:HEX" */
