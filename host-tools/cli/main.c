@@ -1,6 +1,7 @@
 #include "cli/arguments.h"
 #include "cli/help.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -32,8 +33,15 @@ static int dispatch(char **words, struct error *error)
     return subcommand->run(&arguments, error);
 }
 
+/* A file that outgrows `ulimit -f` is a failed write. Unlike SIG_IGN, no child inherits this. */
+static void survive_signal(int number)
+{
+    (void)number;
+}
+
 int main(int argc, char **argv)
 {
+    signal(SIGXFSZ, survive_signal);
     struct error error = {0};
     int status = dispatch(argv + (argc > 0), &error);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == 0) {

@@ -10,59 +10,75 @@
 #include <unistd.h>
 
 enum {
-    DELAY_MAX_NS = 1500 * 1000,
-    WHOLE_STEPS_MAX = 3,
+    NS_A_SECOND = 1000 * 1000 * 1000,
+    FIRST_GUESS_NS = 1000 * 1000,
+    FATAL_STAGES = 4,
 };
 
-struct killer killer_new(uint64_t seed)
+struct killer *killer_new(uint64_t seed)
 {
-    void *shared =
-        mmap(NULL, sizeof(uint64_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    assert_true(shared != MAP_FAILED);
-    return (struct killer){seed, shared};
+    struct killer *killer =
+        mmap(NULL, sizeof *killer, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    assert_true(killer != MAP_FAILED);
+    *killer = (struct killer){seed, 0, FIRST_GUESS_NS, FIRST_GUESS_NS};
+    return killer;
 }
 
 void killer_free(struct killer *killer)
 {
-    munmap((void *)killer->done, sizeof *killer->done);
+    munmap(killer, sizeof *killer);
+}
+
+/* Processor time, which the load of the machine does not stretch. */
+static int64_t time_used(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (int64_t)now.tv_sec * NS_A_SECOND + now.tv_nsec;
 }
 
 /* The kernel's timer hits the child wherever it is, however busy the machine keeps its parent. */
-static void kill_self_after(long nanoseconds)
+static void kill_self_within(struct killer *killer, int64_t limit_ns)
 {
-    timer_t timer;
+    const long delay = 1 + (long)random_below(&killer->seed, (size_t)limit_ns + 1);
+    const struct itimerspec when = {.it_value = {delay / NS_A_SECOND, delay % NS_A_SECOND}};
     struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGKILL};
+    timer_t timer;
     assert_int_equal(timer_create(CLOCK_MONOTONIC, &event, &timer), 0);
-    assert_int_equal(
-        timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_nsec = nanoseconds}, NULL), 0);
+    assert_int_equal(timer_settime(timer, 0, &when, NULL), 0);
 }
 
-/* Stage 0 is the opening of the files, and each later one a step. */
-static _Noreturn void work_until_killed(struct killer *killer, const struct work *work,
-                                        size_t fatal_stage, long delay)
+/* Stage 0 is the opening, and each later one a step. */
+static _Noreturn void work_until_killed(struct killer *killer, const struct work *work)
 {
+    const size_t fatal_stage =
+        work->single_step ? 1 + (killer->done == 0) : random_below(&killer->seed, FATAL_STAGES);
+    /* A failure must end the child, and not return to cmocka's list of tests. */
     setenv("CMOCKA_TEST_ABORT", "1", 1);
     signal(SIGSEGV, SIG_DFL);
     for (size_t stage = 0;; stage++) {
+        volatile int64_t *duration = stage == 0 ? &killer->open_ns : &killer->step_ns;
         if (stage == fatal_stage)
-            kill_self_after(delay);
+            kill_self_within(killer, *duration);
+        if (stage > 1 && work->single_step)
+            raise(SIGKILL);
+        const int64_t start = time_used();
         if (stage == 0) {
             work->open(work->context);
-            continue;
+        } else {
+            work->step(work->context, killer->done + 1);
+            killer->done += 1;
         }
-        work->step(work->context, *killer->done + 1);
-        *killer->done += 1;
+        *duration = time_used() - start;
     }
 }
 
 void killer_run(struct killer *killer, const struct work *work)
 {
-    const size_t fatal_stage = random_below(&killer->seed, 2 + WHOLE_STEPS_MAX);
-    const long delay = 1 + (long)random_below(&killer->seed, DELAY_MAX_NS);
     const pid_t child = fork();
     assert_true(child >= 0);
     if (child == 0)
-        work_until_killed(killer, work, fatal_stage, delay);
+        work_until_killed(killer, work);
     int status;
     assert_int_equal(waitpid(child, &status, 0), child);
     assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);

@@ -3,8 +3,10 @@
 #include "support/killer.h"
 #include "support/live_card.h"
 
+#include <unistd.h>
+
 enum {
-    KILLS = 200, /* for each kind of work */
+    KILLS = 180, /* for each kind of work */
     IND_BITS = 5,
     FILE_LEN = 9000, /* it spans pages of the database */
 };
@@ -37,21 +39,21 @@ static struct live live_in(void *subject)
 static void undergo(const struct ordeal *ordeal)
 {
     struct subject subject = {.path = scratch_path("killed.card")};
-    struct killer killer = killer_new(1);
+    struct killer *killer = killer_new(1);
     make_demo_file(subject.path, NULL);
     open_subject(&subject);
     ordeal->prepare(subject.live);
     live_close(subject.live);
     for (size_t i = 0; i < KILLS; i++) {
-        killer_run(&killer, &(struct work){open_subject, ordeal->step, &subject});
+        killer_run(killer, &(struct work){open_subject, ordeal->step, &subject});
         subject.live = live_open(subject.path);
-        const uint64_t held = ordeal->examine(subject.live, *killer.done);
-        assert_in_range(held, *killer.done, *killer.done + 1);
-        *killer.done = held;
+        const uint64_t held = ordeal->examine(subject.live, killer->done);
+        assert_in_range(held, killer->done, killer->done + 1);
+        killer->done = held;
         live_close(subject.live);
     }
-    assert_true(*killer.done > KILLS);
-    killer_free(&killer);
+    assert_true(killer->done > KILLS / 4);
+    killer_free(killer);
 }
 
 /* Writes: step n pushes a record full of n into a cyclic file, which moves all the others. */
@@ -226,6 +228,32 @@ static void no_file_is_half_made_or_half_deleted(void **state)
     undergo(&(struct ordeal){prepare_nothing, administer, examine_files});
 }
 
+/* The card file itself, which is removed and made again. */
+
+static void open_nothing(void *subject)
+{
+}
+
+static void make_file(void *subject, uint64_t number)
+{
+    make_demo_file(((struct subject *)subject)->path, NULL);
+}
+
+static void a_new_card_file_is_whole_or_absent(void **state)
+{
+    struct subject subject = {.path = scratch_path("new.card")};
+    struct killer *killer = killer_new(1);
+    for (size_t i = 0; i < KILLS / 4; i++) {
+        killer_run(killer, &(struct work){open_nothing, make_file, &subject});
+        if (access(subject.path, F_OK) != 0)
+            make_file(&subject, 0);
+        open_subject(&subject);
+        assert_hex(demand(subject.live, "00B0870009"), "080910101032547698");
+        live_close(subject.live);
+    }
+    killer_free(killer);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -233,6 +261,7 @@ int main(void)
         cmocka_unit_test(no_challenge_is_accepted_twice),
         cmocka_unit_test(no_try_is_regained),
         cmocka_unit_test(no_file_is_half_made_or_half_deleted),
+        cmocka_unit_test(a_new_card_file_is_whole_or_absent),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

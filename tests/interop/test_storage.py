@@ -1,0 +1,74 @@
+"""What the program does when the disk fails, and what --sync asks of it."""
+
+import os
+import re
+import resource
+from pathlib import Path
+
+import pytest
+from harness import VUICC, peer, run, vuicc, vuicc_json
+
+UPDATE, READ = "00D68500026465", "00B0850002"
+QUIET_LEAK_CHECKER = {**os.environ, "ASAN_OPTIONS": "detect_leaks=0"}  # it cannot run when traced
+
+
+def traced(options, *arguments, **more):
+    return run(peer("strace"), "-o", "calls", "-y", *options, VUICC, *arguments,
+               env=QUIET_LEAK_CHECKER, **more)
+
+
+def state():
+    return vuicc_json("show", "a.card", "--secrets"), vuicc("apdu", "--card", "a.card", READ).stdout
+
+
+def unsynced_at_each_answer(*options):
+    """The files with writes that no sync has followed, whenever an answer is printed."""
+    vuicc("new", "a.card")
+    traced(["-e", "trace=write,pwrite64,fsync,fdatasync"], "apdu", "--card", "a.card", *options,
+           UPDATE, "00200081083030303030303030", "00D68500026672")
+    dirty, seen = set(), []
+    for call, fd, path in re.findall(r"^(\w+)\((\d+)<([^>]*)>", Path("calls").read_text(), re.M):
+        if fd == "1":
+            seen.append(set(dirty))
+        elif "sync" in call:
+            dirty.discard(path)
+        elif "a.card" in path and not path.endswith("-shm"):
+            dirty.add(path)
+    return seen
+
+
+def test_with_sync_no_answer_leaves_before_the_disk_has_its_change():
+    assert unsynced_at_each_answer("--sync") == [set()] * 3
+
+
+def test_without_sync_each_change_is_written_but_not_waited_for():
+    assert [bool(dirty) for dirty in unsynced_at_each_answer()] == [True] * 3
+
+
+@pytest.mark.parametrize("call, error", [("pwrite64", "ENOSPC"), ("pwrite64", "EIO"),
+                                         ("fdatasync", "EIO")])
+@pytest.mark.parametrize("command", [["apdu", "--card", "a.card", "--sync", UPDATE],
+                                     ["set", "a.card", "spn=Other", "imsi=001019999999999"]],
+                         ids=["apdu", "set"])
+def test_whichever_call_fails_first_the_answer_tells_the_state(command, call, error):
+    vuicc("new", "a.card")
+    pristine, old = Path("a.card").read_bytes(), state()
+    traced(["-e", f"trace={call}"], *command)
+    count, new = Path("calls").read_text().count(call), state()
+    assert new != old
+    for first in range(1, count + 1, 1 + count // 8):
+        for path in Path().glob("a.card-*"):
+            path.unlink()
+        Path("a.card").write_bytes(pristine)
+        done = traced(["-e", f"inject={call}:error={error}:when={first}+"], *command, status=None)
+        refused = done.returncode == 3 or done.stdout == "6581\n"
+        assert refused or done.returncode == 0, done.stderr
+        assert state() == (old if refused else new), f"from call {first} on"
+
+
+def test_a_new_file_that_does_not_fit_leaves_nothing():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (8192, 8192))
+
+    assert "a.card" in vuicc("new", "a.card", status=3, preexec_fn=limit).stderr
+    assert not list(Path().iterdir())

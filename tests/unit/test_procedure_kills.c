@@ -1,0 +1,102 @@
+/*
+ * Card and network are killed together, at a random moment of any procedure: in an SSD update, say,
+ * or while roaming. What their files then hold must let the next run succeed.
+ */
+#include "cli/enrol.h"
+#include "support/killer.h"
+#include "support/live_card.h"
+#include "support/testbed.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+enum {
+    KILLS = 8, /* for each case of each procedure */
+};
+
+struct subject {
+    char card[PATH_MAX], network[PATH_MAX];
+    struct trial_case trial;
+    struct testbed bed;
+};
+
+static void require(const struct subject *subject, bool done, const struct error *error)
+{
+    if (!done)
+        fail_test("%s, %s: %s", subject->trial.procedure->name, subject->trial.row.name,
+                  error->text);
+}
+
+static void make_files(struct subject *subject, size_t number)
+{
+    struct error error;
+    struct pairs settings = {0};
+    struct card_identity made;
+    snprintf(subject->card, PATH_MAX, "%s%zu", scratch_path("card"), number);
+    snprintf(subject->network, PATH_MAX, "%s%zu", scratch_path("network"), number);
+    const struct issuer issuer = {.enrol = enrolment_add,
+                                  .context = enrolment_open(subject->network, 1, &error)};
+    struct bank_writer *writer =
+        issuer.context ? bank_create(subject->card, &issuer, &error) : NULL;
+    require(subject,
+            writer && pairs_add_words(&settings, subject->trial.row.settings, &error) &&
+                bank_add(writer, &settings, &made, &error) &&
+                enrolment_commit(issuer.context, &error) && bank_finish(writer, &error),
+            &error);
+    pairs_clear(&settings);
+}
+
+static void open_files(void *context)
+{
+    struct subject *subject = context;
+    struct error error;
+    subject->bed = (struct testbed){.card = link_open_card(subject->card, NULL, &error)};
+    require(subject,
+            subject->bed.card && network_open(subject->network, &subject->bed.network, &error),
+            &error);
+}
+
+static void perform(struct subject *subject, const char *commands)
+{
+    struct error error;
+    require(subject, testbed_require(&subject->bed, commands, &error), &error);
+}
+
+static void run_once(void *context, uint64_t number)
+{
+    struct subject *subject = context;
+    perform(subject, subject->trial.command);
+}
+
+static void undergo(struct subject *subject, uint64_t seed)
+{
+    const struct sweep_case *row = &subject->trial.row;
+    struct killer *killer = killer_new(seed);
+    open_files(subject);
+    for (size_t i = 0; i < KILLS; i++) {
+        perform(subject, row->before);
+        testbed_close(&subject->bed);
+        killer_run(killer, &(struct work){open_files, run_once, subject, .single_step = true});
+        open_files(subject);
+        perform(subject, row->after ? row->after : subject->trial.command);
+    }
+    testbed_close(&subject->bed);
+    killer_free(killer);
+}
+
+static void the_next_run_succeeds(void **state)
+{
+    struct subject subject;
+    size_t cases = 0;
+    for (; trial_case_at(cases, &subject.trial); cases++) {
+        make_files(&subject, cases);
+        undergo(&subject, cases + 1);
+    }
+    print_message("%zu kills in %zu cases\n", cases * KILLS, cases);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(the_next_run_succeeds)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
