@@ -35,7 +35,7 @@ static void xor_word(uint8_t *data, size_t left, uint32_t z)
 
 static unsigned bit_at(const uint8_t *message, size_t i)
 {
-    return message[i / 8] >> (7 - i % 8) & 1U;
+    return (unsigned)message[i / 8] >> (7 - i % 8) & 1U;
 }
 
 static void start_snow3g(struct snow3g *state, const uint8_t *key, const uint32_t iv[4])

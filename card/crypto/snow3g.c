@@ -82,7 +82,7 @@ static uint32_t times_powers(uint8_t c, uint32_t powers)
 {
     uint32_t product = 0;
     for (unsigned bit = 0; bit < 8; bit++) {
-        product ^= (c >> bit & 1U) * powers;
+        product ^= ((unsigned)c >> bit & 1U) * powers;
         /* mul_x() on the four bytes at once. */
         powers = (powers & 0x7F7F7F7F) << 1 ^ (powers >> 7 & 0x01010101) * POLY_ALPHA;
     }

@@ -102,7 +102,7 @@ static bool read_object(const struct tlv *object, struct file *file)
 bool fcp_decode_at(struct bytes objects, struct path path, struct file *file)
 {
     /* 11.1.1.4.8: unless an object says otherwise, the SFI is the low bits of the FID. */
-    const uint8_t implied_sfi = (path_fid(path) & 0x1F) % (SFI_MAX + 1);
+    const uint8_t implied_sfi = (uint8_t)((path_fid(path) & 0x1F) % (SFI_MAX + 1));
     struct byte_reader in = reader_of(objects);
     *file = (struct file){.path = path, .life_cycle = LIFE_ACTIVATED, .sfi = implied_sfi};
     for (struct tlv object; tlv_next(&in, &object);)

@@ -69,7 +69,8 @@ def test_the_handset_conceals_where_the_card_only_holds_the_key():
 
     def write_calc_info(content):
         done = vuicc("apdu", "--card", "my.card", "0020000A083838383838383838", SELECT_USIM,
-                     "00A4000C025FC0", "00A4000C024F07", f"00D60000{len(content) // 2:02X}{content}")
+                     "00A4000C025FC0", "00A4000C024F07",
+                     f"00D60000{len(content) // 2:02X}{content}")
         assert set(done.stdout.split()) == {"9000"}
 
     write_calc_info(f"A0060C0101010000A12580011E8120{HOME_PUBLIC}")
