@@ -147,7 +147,7 @@ static const struct file_row gsm_access[] = {
     {0},
 };
 
-/* 4.4.11 */
+/* 4.4.11, without the optional EF.URSP: pySim takes it for transparent, and its fsdump stops. */
 static const struct file_row five_gs[] = {
     {0x4F01, "EF.5GS3GPPLOCI", 0x01, PIN1_PIN1, TRANSPARENT(20), .content = "FF..00000001"},
     {0x4F02, "EF.5GSN3GPPLOCI", 0x02, PIN1_PIN1, TRANSPARENT(20), .content = "FF..00000001"},
@@ -159,7 +159,6 @@ static const struct file_row five_gs[] = {
     {0x4F08, "EF.OPL5G", 0x08, ALW_ADM, LINEAR(10, 5)},
     {0x4F09, "EF.SUPI_NAI", 0x09, PIN1_ADM, TRANSPARENT(64)},
     {0x4F0A, "EF.Routing_Indicator", 0x0A, PIN1_ADM, TRANSPARENT(4), .content = "F0FF0000"},
-    {0x4F0B, "EF.URSP", 0x0B, PIN1_ADM, BER_TLV(1024)},
     {0x4F0C, "EF.TN3GPPSNN", 0x0C, PIN1_ADM, TRANSPARENT(1), .content = "00"},
     {0x4F0D, "EF.CAG", 0x0D, PIN1_ADM, TRANSPARENT(2), .content = "0000"},
     {0x4F0E, "EF.SOR-CMCI", 0x0E, PIN1_ADM, TRANSPARENT(32)},

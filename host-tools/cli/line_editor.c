@@ -3,7 +3,6 @@
 #include "apdu/bytes.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <histedit.h>
 #include <limits.h>
 #include <locale.h>
@@ -26,6 +25,7 @@ struct line_editor {
     History *history;
     char history_path[PATH_MAX]; /* empty without a home */
     char prompt[PROMPT_SIZE];
+    bool cancelled;
     completer *complete;
     void *context;
 };
@@ -106,15 +106,20 @@ static char *prompt_of(EditLine *edit)
     return editor_of(edit)->prompt;
 }
 
-/* Its only effect is that a waiting read returns. */
-static void on_interrupt(int signal)
+/* Ctrl-C is a key while a line is edited: a signal could slip in between two reads, and be lost. */
+static unsigned char on_cancel(EditLine *edit, int key)
 {
-    (void)signal;
+    (void)key;
+    editor_of(edit)->cancelled = true;
+    fputs("^C\n", stderr);
+    return CC_NEWLINE;
 }
 
-static void catch_interrupt(struct sigaction *before)
+static unsigned char on_suspend(EditLine *edit, int key)
 {
-    sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt}, before);
+    (void)edit, (void)key;
+    kill(0, SIGTSTP); /* the whole job, as the terminal would */
+    return CC_REDISPLAY;
 }
 
 static void configure(struct line_editor *editor)
@@ -135,6 +140,11 @@ static void configure(struct line_editor *editor)
     el_set(editor->edit, EL_ADDFN, "complete", "Complete the word at the cursor", on_tab);
     el_set(editor->edit, EL_BIND, "^I", "complete", NULL);
     el_set(editor->edit, EL_BIND, "^R", "em-inc-search-prev", NULL);
+    el_set(editor->edit, EL_SETTY, "-d", "-isig", NULL);
+    el_set(editor->edit, EL_ADDFN, "cancel", "Drop the line", on_cancel);
+    el_set(editor->edit, EL_BIND, "^C", "cancel", NULL);
+    el_set(editor->edit, EL_ADDFN, "suspend", "Stop the job", on_suspend);
+    el_set(editor->edit, EL_BIND, "^Z", "suspend", NULL);
     el_source(editor->edit, NULL);
 }
 
@@ -170,20 +180,17 @@ void line_editor_close(struct line_editor *editor)
 
 const char *line_editor_read(struct line_editor *editor, const char *prompt)
 {
-    struct sigaction before;
     int count;
     snprintf(editor->prompt, sizeof editor->prompt, "%s", prompt);
-    fflush(stdout);
-    catch_interrupt(&before);
+    editor->cancelled = false;
     /* Editing mode comes first, or what is typed just after the prompt would miss it. */
     el_set(editor->edit, EL_PREP_TERM, 1);
     const char *line = el_gets(editor->edit, &count);
-    const bool interrupted = count < 0 && errno == EINTR;
-    sigaction(SIGINT, &before, NULL);
-    if (line)
-        return line;
-    fputc('\n', stderr);
-    return interrupted ? "" : NULL;
+    if (editor->cancelled)
+        return "";
+    if (!line)
+        fputc('\n', stderr);
+    return line;
 }
 
 void line_editor_remember(struct line_editor *editor, const char *line)
@@ -198,7 +205,7 @@ static bool read_line(char *line, size_t size)
 {
     struct byte_writer out = writer_at((uint8_t *)line, size);
     char c = 0;
-    while (read(STDIN_FILENO, &c, 1) == 1 && c != '\n')
+    while (read(STDIN_FILENO, &c, 1) == 1 && c != '\n' && c != CTRL('C'))
         write_u8(&out, (uint8_t)c);
     write_u8(&out, '\0');
     return c == '\n' && !out.failed;
@@ -207,17 +214,15 @@ static bool read_line(char *line, size_t size)
 bool line_editor_ask_secret(const char *prompt, char *answer, size_t size)
 {
     struct termios shown;
-    struct sigaction before;
     if (tcgetattr(STDIN_FILENO, &shown) != 0)
         return false;
     struct termios hidden = shown;
-    hidden.c_lflag &= ~(tcflag_t)ECHO;
-    catch_interrupt(&before);
+    hidden.c_lflag &= ~(tcflag_t)(ECHO | ISIG);
+    hidden.c_cc[VEOL] = CTRL('C');
     tcsetattr(STDIN_FILENO, TCSANOW, &hidden);
     fputs(prompt, stderr);
     const bool answered = read_line(answer, size);
     tcsetattr(STDIN_FILENO, TCSANOW, &shown);
-    sigaction(SIGINT, &before, NULL);
     fputc('\n', stderr);
     return answered;
 }

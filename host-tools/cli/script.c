@@ -50,6 +50,8 @@ static int run(const struct arguments *arguments, struct error *error)
     for (size_t i = 0; done && i < arguments->operand_count; i++) {
         scripts[i] = script_load(arguments->operands[i], error);
         done = scripts[i];
+        if (done && scripts[i]->step_count == 0)
+            console_warn("%s has no steps", scripts[i]->name);
     }
     struct target target;
     done = done && target_open(arguments, &target, error) &&

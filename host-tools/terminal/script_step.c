@@ -188,6 +188,8 @@ size_t script_keyword_len(const char *line)
 
 static bool parse_statement(char *line, struct script_step *step, struct error *error)
 {
+    if (strchr(line, '\033'))
+        return fail(error, ERROR_INPUT, "the line holds a terminal's colour codes; remove them");
     const size_t len = script_keyword_len(line);
     if (len == 0)
         return parse_hex_line(line, step, error);

@@ -61,6 +61,7 @@ static void a_bad_line_is_named_with_its_cause(void **state)
     static const char *const cases[][2] = {
         {"reset\n\n00A4000C023F0", "s:3: byte 7 is not two hex digits"},
         {"00 A4 0 0C 0", "s:1: byte 3 is not two hex digits"},
+        {"\033[1m00A4000C\033[0m", "colour codes"},
         {"00A4", "at least 4 bytes"},
         {"rest", "unknown word 'rest'; did you mean 'reset'?"},
         {"select MF", "unknown word 'select'"},
