@@ -22,10 +22,11 @@ struct pcsc {
 static const char *advice(LONG result)
 {
     switch (result) {
-    case SCARD_E_NO_SERVICE:
+    case SCARD_E_NO_SERVICE: /* also a pcscd that hangs up before we have written */
+        return "pcscd is not running, or polkit refuses this user; start it with 'sudo systemctl "
+               "start pcscd.socket', or run this command under 'vuicc exec'";
     case SCARD_E_SERVICE_STOPPED:
-        return "pcscd is not running; start it with 'sudo systemctl start pcscd.socket', or run "
-               "this command under 'vuicc exec'";
+        return "pcscd has stopped";
     case SCARD_W_SECURITY_VIOLATION:
         return "pcscd refuses this user; allow the polkit actions org.debian.pcsc-lite.access_pcsc "
                "and access_card, or run this command under 'vuicc exec'";

@@ -153,6 +153,18 @@ static void pysim_can_climb_from_every_file_by_identifiers(void **state)
     visit_every_file(check_climbing);
 }
 
+static void check_ber_tlv(const struct visit *visit)
+{
+    if (visit->fcp.structure == FCP_BER_TLV)
+        assert_contains("EF.IMSConfigData EF.XCAPConfigData EF.MuDMiDConfigData", visit->file.name);
+}
+
+/* Its fsdump stops at any other, such as EF.URSP. */
+static void ber_tlv_files_are_those_that_pysim_knows_as_such(void **state)
+{
+    visit_every_file(check_ber_tlv);
+}
+
 static void check_gsm_view(const struct visit *visit)
 {
     const struct path *path = &visit->file.path;
@@ -275,6 +287,7 @@ int main(void)
         cmocka_unit_test(every_file_takes_the_reads_of_its_structure_and_no_others),
         cmocka_unit_test(every_update_reads_back_also_by_sfi),
         cmocka_unit_test(pysim_can_climb_from_every_file_by_identifiers),
+        cmocka_unit_test(ber_tlv_files_are_those_that_pysim_knows_as_such),
         cmocka_unit_test(class_a0_sees_the_same_files_and_admits_low_voltages),
         cmocka_unit_test(wpa_supplicant_finds_and_uses_the_usim),
         cmocka_unit_test(pysim_finds_each_application),
