@@ -19,6 +19,18 @@ if(NOT CMAKE_CROSSCOMPILING)
     RENAME vuicc)
 endif()
 
+# The library's files for pkg-config and CMake name no prefix, so an install may be moved.
+include(CMakePackageConfigHelpers)
+set(cmake_directory ${CMAKE_INSTALL_LIBDIR}/cmake/vuicc)
+write_basic_package_version_file(vuicc-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(EXPORT vuicc NAMESPACE vuicc:: FILE vuicc-config.cmake DESTINATION ${cmake_directory})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/vuicc-config-version.cmake DESTINATION ${cmake_directory})
+
+file(RELATIVE_PATH lib_to_include ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(vuicc.pc.in vuicc.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/vuicc.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+install(FILES vuicc.3 DESTINATION ${CMAKE_INSTALL_MANDIR}/man3)
+
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)

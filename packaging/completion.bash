@@ -6,7 +6,8 @@ _vuicc_offer() {
 }
 
 _vuicc() {
-    local command='' options='' valued='' words='' previous=${COMP_WORDS[COMP_CWORD - 1]}
+    local command='' options='' valued='' first='' settings=''
+    local previous=${COMP_WORDS[COMP_CWORD - 1]}
     ((COMP_CWORD == 1)) || command=${COMP_WORDS[1]}
     _vuicc_describe "$command"
     COMPREPLY=()
@@ -17,9 +18,11 @@ _vuicc() {
         return
     elif [[ ${COMP_WORDS[COMP_CWORD]} == -* ]]; then
         _vuicc_offer -W "--help $options $valued"
-    elif [[ $words != *= || $previous != "$command" ]]; then # settings follow a file's name
-        _vuicc_offer -W "$words"
-        [[ ${COMPREPLY[0]-} != *= ]] || compopt -o nospace 2>/dev/null
+    elif ((COMP_CWORD <= 2)); then
+        _vuicc_offer -W "$first"
+    elif [[ "$first " != *" $previous "* ]]; then # after a verb comes a file
+        _vuicc_offer -W "$settings"
+        ((${#COMPREPLY[@]} == 0)) || compopt -o nospace 2>/dev/null
     fi
 }
 

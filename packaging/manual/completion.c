@@ -22,25 +22,36 @@ static void write_first_word(FILE *out, const char *text, const char *suffix)
         fprintf(out, " %.*s%s", len, text, suffix);
 }
 
-/* The verb that a form of the usage starts with, and the terms in the tables of the help. */
+static void write_terms(FILE *out, const struct subcommand *subcommand, const char *suffix)
+{
+    char *tables = captured(subcommand->more_help);
+    const char *rows = tables;
+    for (struct line row; next_line(&rows, &row);)
+        if (strspn(row.text, " ") == 2)
+            write_first_word(out, row.text + 2, suffix);
+    free(tables);
+}
+
+/* The tables of a command's help list its settings, or else what its first operand may be. */
 static void write_words(FILE *out, const struct subcommand *subcommand)
 {
-    struct line line;
-    for (const char *forms = subcommand->usage; next_line(&forms, &line);)
-        write_first_word(out, line.text, "");
-
-    char *tables = captured(subcommand->more_help);
-    const char *suffix = strstr(subcommand->usage, "KEY=VALUE") ? "=" : "";
-    for (const char *rows = tables; next_line(&rows, &line);)
-        if (strspn(line.text, " ") == 2)
-            write_first_word(out, line.text + 2, suffix);
-    free(tables);
+    const char *forms = subcommand->usage;
+    const bool has_settings = strstr(forms, "KEY=VALUE");
+    fputs("        first='", out);
+    if (!has_settings && !strstr(forms, "FILE"))
+        write_terms(out, subcommand, "");
+    for (struct line form; next_line(&forms, &form);)
+        write_first_word(out, form.text, "");
+    fputs("'\n        settings='", out);
+    if (has_settings)
+        write_terms(out, subcommand, "=");
+    fputs("'\n", out);
 }
 
 void write_completion(FILE *out)
 {
     const struct subcommand *subcommand;
-    fputs("\n_vuicc_describe() {\n    case $1 in\n    '') options=--version words='", out);
+    fputs("\n_vuicc_describe() {\n    case $1 in\n    '') options=--version first='", out);
     for (size_t i = 0; (subcommand = subcommand_at(i)); i++)
         fprintf(out, " %s", subcommand->name);
     fputs("' ;;\n", out);
@@ -50,9 +61,9 @@ void write_completion(FILE *out)
         write_options(out, subcommand, false);
         fputs("'\n        valued='", out);
         write_options(out, subcommand, true);
-        fputs("'\n        words='", out);
+        fputs("'\n", out);
         write_words(out, subcommand);
-        fputs("'\n        ;;\n", out);
+        fputs("        ;;\n", out);
     }
     fputs("    esac\n}\n", out);
 }
