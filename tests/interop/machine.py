@@ -61,6 +61,11 @@ def copy_program(prefix):
     return prefix / "bin/vuicc"
 
 
+def process_status(process, key):
+    lines = Path(f"/proc/{process.pid}/status").read_text().splitlines()
+    return next(line.split()[1] for line in lines if line.startswith(key))
+
+
 class Server:
     """A running 'vuicc serve', and what it has said."""
 
