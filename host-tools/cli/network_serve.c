@@ -47,7 +47,7 @@ static void on_datagram(evutil_socket_t fd, short events, void *context)
     struct byte_writer out = WRITER_OF(answer);
     struct error error = {0};
     const bool served = gateway_answer(gateway->network, request, &out, &error);
-    /* A sender that has no name, is gone or does not read loses its answer, and holds up nobody. */
+    /* This never waits: a sender that has no name, is gone or does not read loses its answer. */
     if (out.len)
         sendto(fd, answer, out.len, MSG_NOSIGNAL, (const struct sockaddr *)&sender, sender_len);
     WIPE(answer);

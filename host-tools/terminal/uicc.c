@@ -3,6 +3,7 @@
 #include "apdu/sw.h"
 #include "apdu/tlv.h"
 #include "card/crypto/secret.h"
+#include "terminal/fcp.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -24,23 +25,20 @@ enum {
 
     TAG_APPLICATION = 0x61,
     TAG_AID = 0x4F,
-    TAG_FCP = 0x62,
-    TAG_FILE_SIZE = 0x80,
-    TAG_DESCRIPTOR = 0x82,
     TAG_ACCEPTED = 0xDB,
     TAG_SYNC_FAILURE = 0xDC,
 
     AID_MAX = 16,
     RES_MIN = 4,
     AD_MNC_LENGTH = 3,
-    GSM_FILE_SIZE = 2,      /* offsets in the answer to SELECT, TS 51.011 9.2.1 */
-    GSM_RECORD_LENGTH = 14, /* likewise */
 };
 
 bool uicc_fail(const char *what, uint16_t sw, struct error *error)
 {
     char text[SW_TEXT_SIZE];
-    return fail(error, ERROR_REFUSED, "%s: the card says %04X, %s", what, sw, sw_explain(sw, text));
+    const bool unstored = sw == SW_MEMORY_PROBLEM || sw == SW_GSM_MEMORY_PROBLEM;
+    return fail(error, unstored ? ERROR_ENVIRONMENT : ERROR_REFUSED, "%s: the card says %04X, %s",
+                what, sw, sw_explain(sw, text));
 }
 
 /* 91xx only adds that a proactive command waits. */
@@ -119,27 +117,16 @@ bool uicc_select(struct uicc *uicc, uint16_t fid, struct error *error)
     return select_file(uicc, fid, NULL, error);
 }
 
-static struct bytes fcp_field(struct bytes info, uint32_t tag)
-{
-    struct bytes fcp, value;
-    return tlv_find(info, TAG_FCP, &fcp) && tlv_find(fcp, tag, &value) ? value : NO_BYTES;
-}
-
 /* Selects a file and learns how much one read gives: its size, or the length of a record. */
 static bool select_for_length(struct uicc *uicc, uint16_t fid, bool records, size_t *len,
                               struct error *error)
 {
-    struct bytes info, field;
+    struct bytes info;
+    struct fcp fcp;
     if (!select_file(uicc, fid, &info, error))
         return false;
-    if (uicc->cla == CLA_GSM)
-        field = records ? bytes_slice(info, GSM_RECORD_LENGTH, 1)
-                        : bytes_slice(info, GSM_FILE_SIZE, sizeof(uint16_t));
-    else if (records) /* TS 102 221 11.1.1.4.3 */
-        field = bytes_slice(fcp_field(info, TAG_DESCRIPTOR), 2, sizeof(uint16_t));
-    else
-        field = bytes_slice(fcp_field(info, TAG_FILE_SIZE), 0, sizeof(uint32_t));
-    *len = min_size((size_t)load_uint(field.data, field.len), APDU_SHORT_LE_MAX);
+    *len = fcp_parse(info, &fcp) ? min_size(records ? fcp.record_len : fcp.size, APDU_SHORT_LE_MAX)
+                                 : 0;
     return *len > 0 || fail(error, ERROR_REFUSED, "file %04X of the card has no %s", fid,
                             records ? "records" : "content");
 }

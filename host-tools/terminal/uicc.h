@@ -1,7 +1,8 @@
 /*
  * What a handset does with a card, ours or a plastic one: applications, PIN, files, AKA.
  *
- * A status word that means no is ERROR_REFUSED, and a card out of reach is ERROR_ENVIRONMENT.
+ * A status word that means no is ERROR_REFUSED. A card that is out of reach, or cannot store, is
+ * ERROR_ENVIRONMENT.
  */
 #pragma once
 

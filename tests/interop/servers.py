@@ -25,7 +25,8 @@ class Namespace:
         unshare = [peer("unshare"), "--map-root-user", "--net"]
         if run(*unshare, "true", status=None).returncode != 0:
             missing("the right to make a network namespace")
-        self.holder = spawn(*unshare, "sh", "-c", f"{peer('ip')} link set lo up && echo && exec cat",
+        self.holder = spawn(*unshare, "sh", "-c",
+                            f"{peer('ip')} link set lo up && echo && exec cat",
                             stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         assert self.holder.stdout.readline()
         self.enter = [peer("nsenter"), "--target", self.holder.pid, "--user", "--net",

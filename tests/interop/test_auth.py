@@ -1,0 +1,141 @@
+"""auth, scenario and network, as a user runs them."""
+
+import os
+import re
+import stat
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from harness import IMSI, OP, OPC, VUICC, K, peer, run, vuicc, vuicc_json
+
+HOME = ["--card", "my.card", "--network", "lab.net"]
+
+
+def new(*settings):
+    vuicc("new", "my.card", f"imsi={IMSI}", f"k={K}", *settings, "--network", "lab.net")
+
+
+def auth(procedure, *options, status=0):
+    return vuicc_json("auth", procedure, *HOME, *options, status=status)
+
+
+def test_the_ladder_ends_in_a_verdict_and_shows_keys_only_when_asked():
+    new()
+    ladder = vuicc("auth", "aka", *HOME).stdout
+    assert f"IMSI {IMSI}" in ladder and re.search(r"AUTN [0-9A-F]{32}", ladder)
+    assert ladder.endswith("OK: both ends hold the same CK, IK\n")
+    assert "keys" not in auth("aka")
+    result = auth("aka", "--secrets")
+    assert result["keys"]["MS"] == result["keys"]["VLR"]
+    assert result["keys"]["MS"]["CK"] not in str(result["messages"])
+
+
+def test_a_fault_fails_the_run_and_the_next_one_succeeds():
+    new()
+    for fault, reason in [("drop:3", "was lost"), ("flip:2", "VLR: "), ("flip:3", "MAC failure"),
+                          ("flip:4", "RES is wrong"), ("kill:5", "killed")]:
+        result = auth("aka", "--fault", fault, status=1)
+        assert not result["ok"] and reason in result["reason"]
+        assert auth("aka")["identity"] == IMSI
+    assert "did nothing" in vuicc("auth", "aka", *HOME, "--fault", "drop:9").stderr
+
+
+def test_the_pin_is_presented_once_and_only_on_demand():
+    new("pin1-enabled=on")
+    for procedure in ["aka", "gsm"]:
+        assert "--pin" in auth(procedure, status=1)["reason"]
+        vuicc("exec", "--card", "my.card", "--", VUICC, "auth", procedure, "--reader", "0",
+              "--network", "lab.net", "--pin", "1234")
+    assert "63C2" in auth("aka", "--pin", "9999", "--fault", "repeat:1", status=1)["reason"]
+    assert vuicc("apdu", "--card", "my.card", "00200001").stdout == "63C2\n"
+
+
+@pytest.mark.parametrize("arguments, status, text", [
+    (["auth", "akka", *HOME], 2, "did you mean 'aka'"),
+    (["auth", "aka", "--card", "my.card"], 2, "--network NET or --gsup"),
+    (["auth", "aka", *HOME, "--fault", "lose:1"], 2, "drop:N"),
+    (["auth", "aka", "--card", "my.card", "--network", "my.card"], 2, "not a vuicc network file"),
+    (["auth", "aka", "--card", "my.card", "--network", "none.net"], 2, "none.net"),
+    (["scenario", "imsi-cather"], 2, "did you mean 'imsi-catcher'"),
+    (["network", "show", "lab.net", "001019999999999"], 1, "unknown subscriber"),
+    (["network", "show", "lab.net", "--count", "2"], 2, "takes no --count"),
+    (["network", "set", "lab.net", IMSI, "amf=0000", "sqn=12"], 2, "sqn: give 12 hex digits"),
+    (["network", "set", "lab.net", IMSI, "algo=tuak"], 2, "needs top or topc"),
+    (["network", "set", "lab.net", IMSI, "amf=0000", "pmsi-advance=confirmed"], 2, "no pseudonyms"),
+    (["network", "set", "lab.net", IMSI, "sqm=000000000000"], 2, "did you mean 'sqn'"),
+    (["network", "vector", "lab.net", IMSI, "--auts", "00" * 14, "--rand", "00" * 16], 1, "AUTS"),
+    (["new", "other.card", f"imsi={IMSI}", "--network", "lab.net"], 2, "already in lab.net"),
+])
+def test_bad_input_gets_one_line_and_changes_nothing(arguments, status, text):
+    new()
+    before = vuicc_json("network", "show", "lab.net", IMSI, "--secrets")
+    complaint = vuicc(*arguments, status=status).stderr
+    assert text in complaint and complaint.count("\n") == 1
+    assert vuicc_json("network", "show", "lab.net", IMSI, "--secrets") == before
+    assert not {"other.card", "none.net"} & set(os.listdir())
+
+
+def test_the_network_file_keeps_its_secrets():
+    new(f"op={OP}", "pmsi=on")
+    assert stat.S_IMODE(os.stat("lab.net").st_mode) == 0o600
+    shown = vuicc_json("network", "show", "lab.net", IMSI, "--secrets")
+    assert (shown["k"], shown["opc"]) == (K, OPC)
+    plain = vuicc("network", "show", "lab.net", shown["pseudonym"]).stdout
+    plain += vuicc("network", "show", "lab.net").stdout
+    assert f"imsi = {IMSI}" in plain
+    assert not any(shown[secret] in plain for secret in ["k", "opc", "pmsi-key"])
+    assert "ck" not in vuicc_json("network", "vector", "lab.net", IMSI)["vectors"][0]
+
+
+def test_vectors_equal_those_of_osmo_auc_gen():
+    new(f"opc={OPC}")
+    vuicc("network", "set", "lab.net", IMSI, "amf=9001", "sqn=000012345678")
+    vector = vuicc_json("network", "vector", "lab.net", IMSI, "--secrets")["vectors"][0]
+    triplet = vuicc_json("network", "vector", "lab.net", IMSI, "--secrets", "--triplet")
+    for ours, names in [(vector, {"AUTN": "autn", "RES": "xres", "CK": "ck", "IK": "ik"}),
+                        (triplet["vectors"][0], {"SRES": "sres", "Kc": "kc"})]:
+        theirs = run(peer("osmo-auc-gen"), "-3", "-a", "milenage", "-k", K, "-o", OPC, "-f", "9001",
+                     "-s", int(vector["sqn"], 16), "-r", ours["rand"]).stdout
+        for their_name, our_name in names.items():
+            assert f"{their_name}:\t{ours[our_name]}\n" in theirs
+
+
+def test_several_processes_can_make_one_network_at_once():
+    def enrol(number):
+        vuicc("new", f"{number}.card", f"imsi=00101000000000{number}", "--network", "lab.net")
+
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(enrol, range(6)))
+    assert vuicc_json("network", "show", "lab.net")["subscriber-count"] == 6
+
+
+def test_all_sums_up_a_bank_whose_pseudonyms_crowd_its_imsis():
+    """1,000 identities, of which 300 are taken."""
+    vuicc("new", "my.card", "imsi=00101000", "pmsi=on", "--count", "100", "--network", "lab.net")
+    assert vuicc("auth", "aka", *HOME, "--all").stdout == "100 passed, 0 failed\n"
+    vuicc("network", "set", "lab.net", "00101007", f"k={K}")
+    result = auth("aka", "--all", status=1)
+    assert (result["ok"], result["passed"], result["failed"]) == (False, 99, 1)
+    assert result["failures"][0]["imsi"] == "00101007"
+
+
+def test_setting_the_pseudonym_ends_a_lockout():
+    new("pmsi=on")
+    for _ in range(2):
+        guess = vuicc_json("network", "show", "lab.net", IMSI)["pseudonym-next"]
+        vuicc("network", "vector", "lab.net", guess)
+    result = auth("aka", status=1)
+    assert "unknown subscriber" in result["reason"]
+    vuicc("network", "set", "lab.net", IMSI, f"pseudonym={result['identity']}")
+    assert auth("aka")["identity"] != auth("aka")["identity"]
+
+
+@pytest.mark.parametrize("name", ["imsi-catcher", "pseudonym-lockout"])
+def test_the_attack_works_on_the_weak_protocol_alone(name):
+    assert name in vuicc("scenario").stdout
+    weak, mended = vuicc_json("scenario", name)["runs"]
+    assert weak["attack_succeeded"] and not mended["attack_succeeded"]
+    assert mended["messages"] and IMSI not in str(mended)
+    assert "the attack SUCCEEDS" in vuicc("scenario", name).stdout
+    assert not list(Path().iterdir())

@@ -1,0 +1,84 @@
+"""Stock eapol_test and hostapd, with our card in pcscd at one end and our gateway at the other."""
+
+import re
+from pathlib import Path
+
+import pytest
+from harness import IMSI, peer, vuicc, vuicc_json
+from servers import Namespace, start_gateway
+
+HOSTAPD_CONF = """driver=none
+interface=as0
+eap_server=1
+eap_user_file=users
+eap_sim_db=unix:gateway
+radius_server_clients=clients
+radius_server_auth_port=1812
+"""
+
+
+class Wlan(Namespace):
+    def __init__(self, spawn, *settings):
+        super().__init__(spawn)
+        vuicc("new", "my.card", f"imsi={IMSI}", *settings, "--network", "lab.net")
+        start_gateway(spawn, "lab.net", "gateway")
+        Path("hostapd.conf").write_text(HOSTAPD_CONF)
+        Path("users").write_text('"0"* AKA\n"1"* SIM\n"6"* AKA\'\n')
+        Path("clients").write_text("127.0.0.1/32 testing\n")
+        with open("hostapd.log", "w") as log:
+            self.spawn(peer("stdbuf"), "-oL", peer("hostapd"), "-dd", "hostapd.conf", stdout=log)
+        self.wait_for_port("udp", 1812)
+
+    def authenticate(self, method, status=0):
+        """Returns eapol_test's log, which tells all that it read and sent."""
+        Path("peer.conf").write_text(
+            f'network={{\nkey_mgmt=IEEE8021X\neap={method}\npcsc=""\npin="1234"\n}}\n')
+        return vuicc("exec", "--card", "my.card", "--", *self.enter, peer("eapol_test"),
+                     "-c", "peer.conf", "-s", "testing", "-t", "60", status=status,
+                     errors="replace").stdout
+
+
+def identity_in(log):
+    return re.search(r"Value: '[016](\d{15})@wlan", log).group(1)
+
+
+def test_each_method_succeeds(spawn):
+    wlan = Wlan(spawn, "pin1-enabled=on")
+    for method in ["SIM", "AKA", "AKA'"]:
+        log = wlan.authenticate(method)
+        assert "MPPE keys OK: 1  mismatch: 0" in log
+        assert identity_in(log) == IMSI
+        assert "Synchronization-Failure" not in log
+
+
+def test_aka_resynchronises(spawn):
+    wlan = Wlan(spawn)
+    for method, sqn in [("AKA", "000000100000"), ("AKA'", "000000200000")]:
+        vuicc("set", "my.card", f"sqn={sqn}")
+        assert "Synchronization-Failure" in wlan.authenticate(method)
+        assert vuicc_json("network", "show", "lab.net", IMSI)["sqn"] > sqn
+
+
+def test_an_unknown_subscriber_fails_and_the_gateway_lives_on(spawn):
+    wlan = Wlan(spawn)
+    vuicc("set", "my.card", "imsi=001019999999999")
+    assert wlan.authenticate("AKA", status=None).endswith("FAILURE\n")
+    vuicc("set", "my.card", f"imsi={IMSI}")
+    wlan.authenticate("AKA")
+
+
+@pytest.mark.parametrize("freshness", ["array", "window"])
+def test_stock_programs_rotate_pseudonyms_and_never_see_the_imsi(spawn, freshness):
+    wlan = Wlan(spawn, "pmsi=on", f"sqn-check={freshness}")
+    logs = [wlan.authenticate(method) for method in ["AKA", "AKA'", "SIM"]]
+    vuicc("set", "my.card", "sqn=000000100000")
+    logs += [wlan.authenticate(method) for method in ["AKA", "AKA"]]
+    assert "Synchronization-Failure" in logs[3]
+
+    first, second, third, after_sim, last = map(identity_in, logs)
+    assert len({first, second, third, last}) == 4
+    assert after_sim == third
+    logs.append(Path("hostapd.log").read_text(errors="replace"))
+    assert last in logs[-1]
+    in_ef_imsi = "08 09 10 10 10 32 54 76 98"
+    assert not any(IMSI in log or in_ef_imsi in log for log in logs)

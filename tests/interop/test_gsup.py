@@ -1,0 +1,55 @@
+"""auth --gsup against a real osmo-hlr."""
+
+import json
+import socket
+
+import pytest
+from harness import IMSI, OP, OPC, K, vuicc, vuicc_json
+from servers import GSUP, OsmoHlr
+
+
+@pytest.fixture(autouse=True)
+def card(in_scratch_directory):
+    vuicc("new", "my.card", f"imsi={IMSI}", f"k={K}", f"opc={OPC}")
+
+
+def auth(hlr, procedure, status=0):
+    done = hlr.vuicc("auth", procedure, "--card", "my.card", "--gsup", GSUP, "--json",
+                     status=status)
+    return json.loads(done.stdout)
+
+
+def names(result):
+    return [message["name"] for message in result["messages"]]
+
+
+def test_osmo_hlr_authenticates_and_resynchronises_the_card(spawn):
+    hlr = OsmoHlr(spawn)
+    hlr.add(IMSI, f"aud3g milenage k {K} op {OP}")
+    assert "Synchronisation Failure" not in names(auth(hlr, "aka"))
+    assert auth(hlr, "gsm")["identity"] == IMSI
+
+    vuicc("set", "my.card", "sqn=000000100000")
+    assert "Synchronisation Failure" in names(auth(hlr, "aka"))
+    assert "Synchronisation Failure" not in names(auth(hlr, "aka"))
+    assert int(vuicc_json("show", "my.card")["sqn"], 16) > 0x100000
+
+
+def test_what_osmo_hlr_lacks_is_named(spawn):
+    hlr = OsmoHlr(spawn)
+    assert "unknown subscriber" in auth(hlr, "aka", status=1)["reason"]
+    hlr.add(IMSI, f"aud2g comp128v1 ki {K}")
+    assert "only 2G keys" in auth(hlr, "aka", status=1)["reason"]
+    assert "SRES is wrong" in auth(hlr, "gsm", status=1)["reason"]
+    hlr.add(IMSI, f"aud3g milenage k {K} opc {OP}")
+    assert "MAC failure" in auth(hlr, "aka", status=1)["reason"]
+
+
+def test_a_silent_or_absent_hlr_is_a_failure_of_the_environment():
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = "%s:%d" % silent.getsockname()
+        command = ["auth", "aka", "--card", "my.card", "--gsup", address, "--timeout", "1"]
+        assert "refused" in vuicc(*command, status=3).stderr
+        silent.listen()
+        assert f"{address} gave no answer within 1 s" in vuicc(*command, status=3).stderr
