@@ -67,10 +67,10 @@ static void every_algorithm_authenticates(void **state)
 {
     static const char *const cards[] = {
         "res-bits=32",
-        "op=" HEX32,
+        ("op=" HEX32),
         "algo=xor",
         "algo=tuak",
-        "algo=tuak top=" HEX32 HEX32 " k=" HEX32 HEX32 " res-bits=256 keccak-iterations=2",
+        ("algo=tuak top=" HEX32 HEX32 " k=" HEX32 HEX32 " res-bits=256 keccak-iterations=2"),
         "algo=tuak ck-bits=256 ik-bits=256",
         "milenage-r=0102030405",
         "sqn-check=window",
@@ -239,9 +239,9 @@ static void a_full_space_of_pseudonyms_is_an_error(void **state)
 {
     require(testbed_open(&bed, "imsi=001010 pmsi=on", NULL, &error));
     size_t enrolled = 1, found_full = 0;
-    for (char digit = '1'; digit <= '9'; digit++) {
-        char words[] = "pmsi=on imsi=00101?";
-        *strchr(words, '?') = digit;
+    for (int msin = 1; msin <= 9; msin++) {
+        char words[32];
+        snprintf(words, sizeof words, "pmsi=on imsi=00101%d", msin);
         struct pairs settings = {0};
         require(pairs_add_words(&settings, words, &error));
         struct link *card = enrol_memory_card(&bed.network, &settings, &error);

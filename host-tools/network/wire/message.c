@@ -92,7 +92,7 @@ static void add_field(struct details *details, const struct field *field, struct
 void details_add_message(struct details *details, const struct message_type *type,
                          struct bytes data)
 {
-    struct bytes values[MESSAGE_FIELDS_MAX];
+    struct bytes values[MESSAGE_FIELDS_MAX] = {0};
     if (message_decode(type, data, values))
         for (size_t i = 0; i < field_count(type); i++)
             add_field(details, &type->fields[i], values[i]);
