@@ -67,6 +67,14 @@ static void write_narrow(struct byte_writer *out, const uint16_t *text, size_t c
     }
 }
 
+void ucs2_write(struct byte_writer *out, const char *text)
+{
+    struct byte_reader in = reader_of(bytes_of_text(text));
+    while (reader_has_more(&in))
+        write_u16(out, read_utf8(&in));
+    out->failed |= in.failed;
+}
+
 bool alpha_write(struct byte_writer *out, const char *text)
 {
     struct byte_reader in = reader_of(bytes_of_text(text));

@@ -8,5 +8,7 @@
 
 /* Takes UTF-8, and writes the shortest coding. False if none fits, or the text is malformed. */
 bool alpha_write(struct byte_writer *out, const char *text);
+/* Plain UCS2, without the byte that announces it. */
+void ucs2_write(struct byte_writer *out, const char *text);
 /* Control characters come out as '?'. Returns `text`, which holds ALPHA_TEXT_SIZE(field.len). */
 char *alpha_decode(struct bytes field, char *text);

@@ -31,6 +31,16 @@ bool catalog_command(uint8_t cla, uint8_t ins, struct command_info *info)
     }
 }
 
+void catalog_command_in(struct path directory, enum cla family, uint8_t ins,
+                        struct command_info *info)
+{
+    for (const struct application *const *each = applications; *each; each++) {
+        const struct command *command = command_find((*each)->commands, family, ins);
+        if (command && path_within(directory, PATH((*each)->directory)))
+            *info = (struct command_info){command->name, command->traits};
+    }
+}
+
 static bool describe(const struct directory_row *directory, const struct file_row *row,
                      struct file_info *info)
 {

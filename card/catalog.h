@@ -12,6 +12,9 @@ struct command_info {
 
 /* False for a command that neither the OS nor an application has. */
 bool catalog_command(uint8_t cla, uint8_t ins, struct command_info *info);
+/* Narrows `info` to the meaning that the application of `directory` gives the command, if any. */
+void catalog_command_in(struct path directory, enum cla family, uint8_t ins,
+                        struct command_info *info);
 
 enum {
     PATH_NAME_SIZE = 24 * PATH_DEPTH_MAX,

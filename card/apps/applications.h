@@ -30,4 +30,5 @@ enum {
 /* In the order of EF_DIR. Ends with NULL. */
 extern const struct application *const applications[];
 
-extern const struct application usim_application, isim_application, sim_application;
+extern const struct application usim_application, isim_application, sim_application,
+    ruim_application, csim_application;

@@ -29,6 +29,7 @@ static const struct rule_row {
                   .adm = OP_DELETE},
     [GSM_IMSI_RULE] = {.pin1 = OP_READ | OP_ACTIVATE, .adm = OP_UPDATE | OP_DEACTIVATE | OP_DELETE},
     [GSM_LOCI_RULE] = {.pin1 = OP_READ | OP_UPDATE | OP_ACTIVATE, .adm = OP_DEACTIVATE | OP_DELETE},
+    [PIN1_NEV] = {.pin1 = OP_READ, .adm = OP_DEACTIVATE | OP_ACTIVATE},
 #undef LIFE
 };
 

@@ -18,6 +18,7 @@ enum rule {
     ADN_RULE,      /* PIN1_PIN1, and deactivation and activation with PIN2 */
     GSM_IMSI_RULE, /* PIN1_ADM, and activation with PIN1 */
     GSM_LOCI_RULE, /* PIN1_PIN1, and activation with PIN1 */
+    PIN1_NEV,
     RULE_END,
 };
 

@@ -43,7 +43,7 @@ struct directory_row {
 };
 
 extern const struct directory_row uicc_directories[], usim_directories[], isim_directories[],
-    sim_directories[];
+    sim_directories[], ruim_directories[];
 
 /* Those of all the parts of the profile, one by one; NULL past the last. */
 const struct directory_row *directory_row_at(size_t index);

@@ -7,6 +7,7 @@ extern const struct vector_kind milenage_kind;
 extern const struct vector_kind tuak_kind;
 extern const struct vector_kind xor_kind;
 extern const struct vector_kind keccak_kind;
+extern const struct vector_kind cave_kind;
 extern const struct vector_kind suci_kind;
 extern const struct vector_kind snow3g_kind;
 extern const struct vector_kind zuc_kind;
@@ -15,8 +16,8 @@ extern const struct vector_kind eps_keys_kind;
 extern const struct vector_kind five_g_keys_kind;
 
 static const struct vector_kind *const kinds[] = {
-    &apdu_kind,   &milenage_kind, &tuak_kind,    &xor_kind,      &keccak_kind,      &suci_kind,
-    &snow3g_kind, &zuc_kind,      &eea_eia_kind, &eps_keys_kind, &five_g_keys_kind,
+    &apdu_kind, &milenage_kind, &tuak_kind, &xor_kind,     &keccak_kind,   &cave_kind,
+    &suci_kind, &snow3g_kind,   &zuc_kind,  &eea_eia_kind, &eps_keys_kind, &five_g_keys_kind,
 };
 
 const struct vector_kind *vector_kind_find(const char *name, struct error *error)

@@ -264,10 +264,12 @@ static const struct decoder {
 static const struct decoder *find_decoder(const struct path *file)
 {
     enum {
-        FID_DF_CDMA = 0x7F25
+        FID_DF_CDMA = 0x7F25,
+        FID_ADF_CSIM = 0x7FF2,
     }; /* whose files have the same names, and other layouts */
     struct file_info info;
-    if (file->depth < 2 || file->fid[1] == FID_DF_CDMA || !catalog_file(file, &info))
+    if (file->depth < 2 || file->fid[1] == FID_DF_CDMA || file->fid[1] == FID_ADF_CSIM ||
+        !catalog_file(file, &info))
         return NULL;
     for (size_t i = 0; i < COUNT_OF(decoders); i++)
         if (names_match(decoders[i].file, info.name))

@@ -221,8 +221,11 @@ struct observation tracker_follow(struct tracker *tracker, struct bytes command,
     struct command_info info;
     seen.well_formed = apdu_parse(command, &seen.apdu);
     if (seen.well_formed && class_decode(apdu->cla, &class) &&
-        catalog_command(apdu->cla, apdu->ins, &info))
+        catalog_command(apdu->cla, apdu->ins, &info)) {
+        catalog_command_in(tracker->channels[class.channel].directory, class.family, apdu->ins,
+                           &info);
         seen.name = info.name;
+    }
 
     bool secret_data = true;
     if (!seen.name) {
