@@ -39,6 +39,16 @@ void live_close(struct live live)
     card_close(live.card);
 }
 
+/* A description leaves out the settings that name a file. */
+static bool add_file_settings(const char *const *settings, struct pairs *pairs, struct error *error)
+{
+    for (; settings && *settings; settings++)
+        if (strcspn(*settings, "/") < strcspn(*settings, "=") &&
+            !pairs_parse(pairs, *settings, error))
+            return false;
+    return true;
+}
+
 void make_demo_file(const char *path, const char *const *settings)
 {
     struct error error;
@@ -48,6 +58,7 @@ void make_demo_file(const char *path, const char *const *settings)
     unlink(path);
     struct bank_writer *writer = bank_create(path, NULL, &error);
     if (!writer || !card_describe(demo.card, true, &described, &error) ||
+        !add_file_settings(settings, &described, &error) ||
         !bank_add(writer, &described, &identity, &error) || !bank_finish(writer, &error))
         fail_test("%s", error.text);
     pairs_clear(&described);
