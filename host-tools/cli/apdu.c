@@ -1,3 +1,4 @@
+#include "cli/console.h"
 #include "cli/steps.h"
 #include "cli/target.h"
 
@@ -6,9 +7,14 @@
 static bool parse_all(const struct arguments *arguments, struct script_step *steps,
                       struct error *error)
 {
-    for (size_t i = 0; i < arguments->operand_count; i++)
+    size_t lone_bytes = 0;
+    for (size_t i = 0; i < arguments->operand_count; i++) {
         if (!script_parse_hex(arguments->operands[i], &steps[i], error))
             return fail_in(error, "APDU %zu", i + 1);
+        lone_bytes += steps[i].command.len == 1;
+    }
+    if (lone_bytes >= APDU_HEADER_LEN)
+        console_warn("each argument is an APDU of its own; put one that has spaces in quotes");
     return true;
 }
 

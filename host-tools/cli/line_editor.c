@@ -137,13 +137,14 @@ static void configure(struct line_editor *editor)
     el_set(editor->edit, EL_SIGNAL, 1);
     el_set(editor->edit, EL_PROMPT, prompt_of);
     el_set(editor->edit, EL_HIST, history, editor->history);
-    el_set(editor->edit, EL_ADDFN, "complete", "Complete the word at the cursor", on_tab);
+    /* The narrow form of EL_ADDFN leaks its strings. */
+    el_wset(editor->edit, EL_ADDFN, L"complete", L"Complete the word at the cursor", on_tab);
     el_set(editor->edit, EL_BIND, "^I", "complete", NULL);
     el_set(editor->edit, EL_BIND, "^R", "em-inc-search-prev", NULL);
     el_set(editor->edit, EL_SETTY, "-d", "-isig", NULL);
-    el_set(editor->edit, EL_ADDFN, "cancel", "Drop the line", on_cancel);
+    el_wset(editor->edit, EL_ADDFN, L"cancel", L"Drop the line", on_cancel);
     el_set(editor->edit, EL_BIND, "^C", "cancel", NULL);
-    el_set(editor->edit, EL_ADDFN, "suspend", "Stop the job", on_suspend);
+    el_wset(editor->edit, EL_ADDFN, L"suspend", L"Stop the job", on_suspend);
     el_set(editor->edit, EL_BIND, "^Z", "suspend", NULL);
     el_source(editor->edit, NULL);
 }

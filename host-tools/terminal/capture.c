@@ -162,7 +162,7 @@ static bool open_feed(struct capture *capture, const char *address, struct error
                     "--gsmtap %.80s: %s", host, gai_strerror(result));
     /* GSMTAP listeners mostly bind IPv4 alone, and UDP would not tell. */
     const struct addrinfo *chosen = found;
-    for (const struct addrinfo *other = found; other; other = other->ai_next)
+    for (const struct addrinfo *other = found->ai_next; other; other = other->ai_next)
         if (other->ai_family == AF_INET && chosen->ai_family != AF_INET)
             chosen = other;
     capture->listener_len = chosen->ai_addrlen;

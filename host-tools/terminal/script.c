@@ -60,6 +60,10 @@ static bool add_line(struct script *script, struct statement *statement, char *l
         return true;
 
     struct byte_writer *text = &statement->text;
+    if (!text->data)
+        *text = writer_at(malloc(TEXT_LINE_MAX), TEXT_LINE_MAX);
+    if (!text->data)
+        return fail_no_memory(error);
     const bool more = continues(line);
     write_bytes(text, bytes_at(line, strlen(line) - more));
     write_u8(text, more ? ' ' : '\0');
@@ -81,9 +85,7 @@ static bool has_exited(const struct script *script)
 
 static bool add_lines(struct script *script, struct text_file *file, struct error *error)
 {
-    struct statement statement = {.text = writer_at(malloc(TEXT_LINE_MAX), TEXT_LINE_MAX)};
-    if (!statement.text.data)
-        return fail_no_memory(error);
+    struct statement statement = {0};
     bool done = true;
     char *line;
     while (done && !has_exited(script) && (done = text_file_line(file, &line, error)) && line)
@@ -91,7 +93,8 @@ static bool add_lines(struct script *script, struct text_file *file, struct erro
     if (done && statement.line)
         done = fail(error, ERROR_INPUT, "%s:%zu: the file ends after a backslash", script->name,
                     statement.line);
-    secret_wipe(statement.text.data, statement.text.len);
+    if (statement.text.data)
+        secret_wipe(statement.text.data, statement.text.len);
     free(statement.text.data);
     return done;
 }

@@ -12,8 +12,7 @@ enum {
     CHUNK_LEN = 1 << 16,
     SAMPLE_LEN = 512, /* what is looked at to tell UTF-16 that has no BOM */
     UTF8_MAX = 4,
-    /* A byte of Windows-1252 takes up to three in UTF-8. */
-    LINE_SIZE = 3 * TEXT_LINE_MAX + 1,
+    FIRST_LINE_ROOM = 256,
     END_OF_TEXT = -1,
     NOT_A_CHARACTER = -2,
     DOS_END_OF_FILE = 0x1A,
@@ -33,10 +32,39 @@ struct text_file {
     struct encoding encoding;
     bool after_cr;
     size_t line_number;
-    size_t line_used; /* the most that ever was, to wipe */
+    size_t line_room; /* how much may be gathered; see line_size() */
     uint8_t *line;
     uint8_t chunk[CHUNK_LEN];
 };
+
+/* A byte of Windows-1252 takes up to three in UTF-8. */
+static size_t line_size(size_t room)
+{
+    return 3 * room + 1;
+}
+
+static void free_line(struct text_file *file)
+{
+    if (file->line)
+        secret_wipe(file->line, line_size(file->line_room));
+    free(file->line);
+}
+
+/* Not with realloc(), which would leave keys behind. */
+static bool widen_line(struct text_file *file, size_t kept)
+{
+    const size_t room = file->line_room ? 2 * file->line_room : FIRST_LINE_ROOM;
+    uint8_t *line = malloc(line_size(room));
+    if (!line) {
+        file->read_errno = ENOMEM;
+        return false;
+    }
+    bytes_copy(line, bytes_at(file->line, kept));
+    free_line(file);
+    file->line = line;
+    file->line_room = room;
+    return true;
+}
 
 struct text_file *text_file_of(const char *name, struct bytes content, struct error *error)
 {
@@ -45,9 +73,8 @@ struct text_file *text_file_of(const char *name, struct bytes content, struct er
         file->fd = -1;
         file->rest = content;
         file->name = strdup(name);
-        file->line = malloc(LINE_SIZE);
     }
-    if (file && file->name && file->line)
+    if (file && file->name && widen_line(file, 0))
         return file;
     text_file_close(file);
     error_no_memory(error);
@@ -76,9 +103,7 @@ void text_file_close(struct text_file *file)
         close(file->fd);
         WIPE(file->chunk);
     }
-    if (file->line)
-        secret_wipe(file->line, file->line_used);
-    free(file->line);
+    free_line(file);
     free(file->name);
     free(file);
 }
@@ -234,6 +259,8 @@ static int32_t gather(struct text_file *file, size_t *len)
     for (; c > 0 && c != '\n' && c != '\r' && *len < TEXT_LINE_MAX; c = next_character(file)) {
         if (c == DOS_END_OF_FILE && !have(file, 1))
             return END_OF_TEXT;
+        if (*len >= file->line_room && !widen_line(file, *len))
+            break;
         if (file->encoding.width == 1)
             file->line[(*len)++] = (uint8_t)c;
         else
@@ -272,8 +299,6 @@ bool text_file_line(struct text_file *file, char **line, struct error *error)
     const size_t bom = bytes_start_with(bytes_at(file->line, len), BYTES(0xEF, 0xBB, 0xBF)) ? 3 : 0;
     if (!is_utf8(bytes_at(file->line, len)))
         len = bom + recode_windows_1252(file->line + bom, min_size(len, TEXT_LINE_MAX) - bom);
-    if (len > file->line_used)
-        file->line_used = len;
 
     *line = NULL;
     if (!check_stop(file, stop, error))

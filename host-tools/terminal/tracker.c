@@ -217,8 +217,8 @@ struct observation tracker_follow(struct tracker *tracker, struct bytes command,
 {
     struct observation seen = {.command = command, .response = *response};
     const struct apdu *apdu = &seen.apdu;
-    struct class_byte class;
-    struct command_info info;
+    struct class_byte class = {0};
+    struct command_info info = {0};
     seen.well_formed = apdu_parse(command, &seen.apdu);
     if (seen.well_formed && class_decode(apdu->cla, &class) &&
         catalog_command(apdu->cla, apdu->ins, &info)) {

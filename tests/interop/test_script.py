@@ -37,6 +37,7 @@ def test_apdu_prints_one_line_each_and_succeeds_whatever_the_card_says():
     done = apdu(SELECT_USIM, "00:b0:87:00:09", "00 A4 00 0C 02 12 34", "00")
     assert done.stdout.splitlines() == ["9000", f"{EF_IMSI} 9000", "6A82", "6700"]
     assert done.stderr == ""
+    assert "in quotes" in apdu("00", "A4", "00", "0C").stderr
 
 
 @pytest.mark.parametrize("commands, raw", [

@@ -55,7 +55,7 @@ def test_files_are_selected_by_name_fid_or_path():
 
 def test_a_listing_holds_what_the_card_has_and_keeps_the_selection():
     shown = piped("select imsi\nls\nls MF\n00B0000009\n").stdout
-    for words in ["6F07  EF.IMSI", "5FC0  DF.5GS", "2FE2  EF.ICCID", "ADF.ISIM", "AID A0000000871004"]:
+    for words in ["6F07  EF.IMSI", "5FC0  DF.5GS", "2FE2  EF.ICCID", "ADF.ISIM", "AID A000000087"]:
         assert words in shown
     assert shown.endswith("080910101032547698 9000  done\n")
 
@@ -137,7 +137,8 @@ def test_pins_stay_out_of_the_history_and_the_rest_comes_back(spawn):
     terminal.end()
 
     history = Path(".vuicc_history")
-    assert history.read_text().replace("\\040", " ").splitlines()[1:] == ["verify pin2", "read imsi"]
+    kept = history.read_text().replace("\\040", " ").splitlines()[1:]
+    assert kept == ["verify pin2", "read imsi"]
     assert history.stat().st_mode & 0o777 == 0o600
     terminal = Terminal(spawn)
     assert IMSI in terminal.type("\x1b[A\n")

@@ -2,7 +2,7 @@
 #include "terminal/script.h"
 #include "terminal/script_expect.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static struct error error;
@@ -15,12 +15,20 @@ static struct script *parse(const char *text)
     return script;
 }
 
+static struct script *parse_valid(const char *text)
+{
+    struct script *script = parse(text);
+    if (!script) {
+        fail_test("%s: %s", text, error.text);
+        abort();
+    }
+    return script;
+}
+
 /* Whether the expectation of a one-line script holds for an answer. */
 static bool holds(const char *line, const char *answer)
 {
-    struct script *script = parse(line);
-    if (!script)
-        fail_test("%s: %s", line, error.text);
+    struct script *script = parse_valid(line);
     struct response response;
     assert_true(response_parse(unhex(answer), &response));
     const bool held = expectation_check(script->steps[0].expectation, &response, &error);
@@ -47,9 +55,7 @@ static void every_spelling_gives_the_same_apdu(void **state)
         "# this comment says reset and exit \\\n00A4000C023F00",
     };
     for (size_t i = 0; i < COUNT_OF(spellings); i++) {
-        struct script *script = parse(spellings[i]);
-        if (!script)
-            fail_test("%s: %s", spellings[i], error.text);
+        struct script *script = parse_valid(spellings[i]);
         assert_int_equal(script->step_count, 1);
         assert_hex(script->steps[0].command, "00A4000C023F00");
         script_free(script);
@@ -122,8 +128,8 @@ static void a_pysim_regex_is_anchored_at_the_start_only(void **state)
 
 static void data_wait_for_a_script_that_fetches_them_itself(void **state)
 {
-    struct script *script = parse("00A40004023F00\n00C0000020\n00A40004023F00 = 61??\n"
-                                  "00A40004023F00\nexit\nnot read");
+    struct script *script = parse_valid("00A40004023F00\n00C0000020\n00A40004023F00 = 61??\n"
+                                        "00A40004023F00\nexit\nnot read");
     assert_int_equal(script->step_count, 5);
     assert_true(script->steps[0].raw);
     assert_true(script->steps[2].raw);

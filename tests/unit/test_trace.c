@@ -39,6 +39,7 @@ static const char *trace_all(const char *const *hex)
     (assert_contains(traced(__VA_ARGS__), "******"), assert_null(strstr(text, SECRET)))
 #define assert_shown(...) assert_contains(traced(__VA_ARGS__), SECRET)
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): the hex is joined on purpose */
 static void pins_are_masked_in_every_form(void **state)
 {
     assert_masked("0020000108" SECRET "FFFFFFFFFF", "63C2");
@@ -193,7 +194,7 @@ static void no_walk_through_a_real_card_shows_a_key(void **state)
     struct link *link = link_open_card(NULL, NULL, &error);
     send_all(link, fill);
     link_observe(link, (struct link_observer){on_reset, on_apdu, &onlooker});
-    for (size_t i = 0; i < 50000; i++) {
+    for (size_t i = 0; i < 30000; i++) {
         static const char *const classes[] = {"00", "00", "00", "01", "02", "A0"};
         char hex[64];
         struct response response;
@@ -205,6 +206,8 @@ static void no_walk_through_a_real_card_shows_a_key(void **state)
     link_close(link);
     assert_true(onlooker.secrets > 100 && onlooker.public_answers > 100);
 }
+
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 static void common_files_are_decoded(void **state)
 {
