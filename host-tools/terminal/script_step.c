@@ -43,6 +43,8 @@ static bool expect(struct script_step *step, const char *patterns, const char *r
 {
     if (!patterns && !regex)
         return true;
+    if (step->expectation)
+        return fail(error, ERROR_INPUT, "a line takes '=' or the --expect options, not both");
     step->expectation = expectation_new(patterns, step->kind != STEP_RESET, regex, error);
     if (step->expectation && expectation_needs_raw(step->expectation))
         step->raw = true;

@@ -78,6 +78,7 @@ static void a_bad_line_is_named_with_its_cause(void **state)
         {"00A4000C = 9000 |", "ends with a status word"},
         {"00A4000C = ok", "made of hex digits"},
         {"00A4000C \\", "s:1: the file ends after a backslash"},
+        {"apdu 00A4000C --expect-sw 9000 = 6A82", "not both"},
         {"reset 3B00", "reset = ATR"},
         {"apdu 00A4000C --expect", "apdu takes"},
         {"apdu 00A4000C --expect-response-regex (", "bad regular expression"},
