@@ -61,7 +61,7 @@ bool centre_store_ssd(struct network *network, struct cdma_subscriber *subscribe
     if (!query_run(network->database, "UPDATE cdma SET ssd = ? WHERE imsi = ?",
                    SQL(sql_blob(bytes_at(ssd, CAVE_SSD_LEN)), sql_text(subscriber->imsi)), error))
         return false;
-    memcpy(subscriber->ssd, ssd, CAVE_SSD_LEN);
+    bytes_copy(subscriber->ssd, bytes_at(ssd, CAVE_SSD_LEN));
     return true;
 }
 
