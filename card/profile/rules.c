@@ -40,7 +40,7 @@ static void write_keyed(struct byte_writer *out, enum rule_tag tag, uint8_t mode
         return;
     tlv_write_uint(out, tag, mode, 1);
     tlv_write(out, TAG_AUTHENTICATION,
-              BYTES(TAG_KEY, 1, key, TAG_USAGE_QUALIFIER, 1, USER_VERIFICATION));
+              BYTES(TAG_KEY, 1, (uint8_t)key, TAG_USAGE_QUALIFIER, 1, USER_VERIFICATION));
 }
 
 void rule_write(struct byte_writer *out, enum rule rule)

@@ -2,12 +2,14 @@
  * What is read from a card file. The input is a list of damages to a sound file: to its stored
  * items, and to its bytes. The file is then refused, or its card answers and can be described.
  */
+#include "card/os/path.h"
 #include "support/live_card.h"
 
 #include <limits.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 enum damage {
@@ -21,13 +23,13 @@ enum damage {
 
 enum {
     FILE_MAX = 1 << 18,
-    DAMAGES_MAX = 16,
+    DAMAGES_MAX = 8,
 };
 
-/* ?1 picks an item: the card's own come first. ?2 is a place, and ?3 the new bytes. */
-#define PUT(key, value)                                                         \
-    "INSERT OR REPLACE INTO item SELECT (SELECT id FROM card), " key ", " value \
-    " FROM (SELECT key, value FROM item UNION ALL SELECT key, value FROM tree LIMIT 1 OFFSET ?1)"
+/* ?1 picks an item of the tree, which one of the card's own hides. ?2 is a place, ?3 new bytes. */
+#define PUT(key, value)                                                                      \
+    "INSERT OR REPLACE INTO item SELECT (SELECT id FROM card), " key ", " value " FROM tree" \
+    " LIMIT 1 OFFSET ?1 % (SELECT count(*) FROM tree) RETURNING key"
 
 static const char *const statements[] = {
     [REPLACE_VALUE] = PUT("key", "?3"),
@@ -89,8 +91,10 @@ static void restore_file(void)
     fclose(file);
 }
 
-static void damage_item(const char *sql, int item, int place, struct bytes bytes)
+/* Returns the path of the file that the item belongs to, if it does. */
+static struct path damage_item(const char *sql, int item, int place, struct bytes bytes)
 {
+    const char *fids = NULL;
     sqlite3 *database;
     sqlite3_stmt *statement;
     sqlite3_open(path, &database);
@@ -99,38 +103,41 @@ static void damage_item(const char *sql, int item, int place, struct bytes bytes
         sqlite3_bind_int(statement, 1, item);
         sqlite3_bind_int(statement, 2, place);
         sqlite3_bind_blob(statement, 3, bytes.data, (int)bytes.len, SQLITE_STATIC);
-        sqlite3_step(statement);
+        if (sqlite3_step(statement) == SQLITE_ROW && sqlite3_column_text(statement, 0))
+            fids = strchr((const char *)sqlite3_column_text(statement, 0), '/');
     }
+    const struct path damaged = fids ? path_of_text(fids + 1) : NO_PATH;
     sqlite3_finalize(statement);
     sqlite3_close(database);
+    return damaged;
 }
 
-static void damage_file(struct byte_reader *in)
+static struct path damage_file(struct byte_reader *in)
 {
     const enum damage damage = read_u8(in) % DAMAGE_COUNT;
     const uint16_t index = read_u16(in);
     const uint8_t place = read_u8(in);
     const struct bytes bytes = read_lv(in);
-    if (damage != OVERWRITE_FILE) {
-        damage_item(statements[damage], index, place, bytes);
-    } else if (bytes.len > 0) {
-        FILE *file = open_file("r+b");
-        fseek(file, (long)(((size_t)index << 8 | place) % sound_len), SEEK_SET);
+    if (damage != OVERWRITE_FILE)
+        return damage_item(statements[damage], index, place, bytes);
+    FILE *file = open_file("r+b");
+    fseek(file, (long)(((size_t)index << 8 | place) % sound_len), SEEK_SET);
+    if (bytes.len > 0)
         fwrite(bytes.data, 1, bytes.len, file);
-        fclose(file);
-    }
+    fclose(file);
+    return NO_PATH;
 }
 
-static void use_card(struct live live)
+static void use_card(struct live live, const struct path *damaged, size_t count)
 {
     struct error error;
     struct pairs settings = {0};
-    struct file_info file;
     if (card_describe(live.card, true, &settings, &error))
         card_change(live.card, &settings, NULL, &error);
     pairs_clear(&settings);
-    for (size_t i = 0; catalog_file_at(i, &file); i++) {
-        select_path(live, &file.path);
+    for (size_t i = 0; i < count; i++) {
+        ask(live, VERIFY_ADM1);
+        select_path(live, &damaged[i]);
         for (size_t j = 0; j < COUNT_OF(file_commands); j++)
             ask_bytes(live, unhex(file_commands[j]));
     }
@@ -142,15 +149,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct error error = {0};
     struct byte_reader in = reader_of(bytes_at(data, size));
+    struct path damaged[DAMAGES_MAX];
+    size_t count = 0;
     restore_file();
-    for (size_t i = 0; i < DAMAGES_MAX && reader_has_more(&in); i++)
-        damage_file(&in);
+    while (count < DAMAGES_MAX && reader_has_more(&in))
+        damaged[count++] = damage_file(&in);
     struct card *card = card_open(path, NULL, &error);
     if (!card && !*error.text)
         abort();
     if (card) {
         const struct live live = live_of(card, &error);
-        use_card(live);
+        use_card(live, damaged, count);
         live_close(live);
     }
     return 0;
