@@ -31,4 +31,4 @@ enum {
 extern const struct application *const applications[];
 
 extern const struct application usim_application, isim_application, sim_application,
-    ruim_application, csim_application;
+    ruim_application, csim_application, chain_application, pkaka_application;

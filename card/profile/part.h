@@ -25,4 +25,4 @@ struct profile_part {
 extern const struct profile_part *const profile_parts[];
 
 extern const struct profile_part identity_part, aka_part, pins_part, pmsi_part, suci_part,
-    isim_part, ruim_part, sim_part, uicc_part;
+    isim_part, ruim_part, chain_part, pkaka_part, sim_part, uicc_part;
