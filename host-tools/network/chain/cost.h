@@ -1,0 +1,26 @@
+/* What chain authentication saves over always asking the HLR (section 5.2). */
+#pragma once
+
+#include <stddef.h>
+
+enum {
+    Y_MIN = 2,
+    Y_MAX = 10,
+    Y_COUNT = Y_MAX - Y_MIN + 1,
+};
+
+/* For one share P3 of moves between two visited domains. */
+struct saving_curve {
+    double p3;
+    double measured[Y_COUNT];
+};
+
+/* R, with P1 = P2 */
+static inline double saving_by_formula(double p3, double y)
+{
+    const double p1 = (1 - p3) / 2;
+    return (y - 1) * p3 / (p1 + y * p3);
+}
+
+/* An SVG document from malloc(), or NULL without memory. */
+char *saving_plot(const struct saving_curve *curves, size_t count);
