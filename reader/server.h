@@ -24,6 +24,7 @@ struct front {
 
 extern const struct front pcscd_front; /* the driver's socket; NULL for the system pcscd's */
 extern const struct front vpcd_front;  /* HOST:PORT; further cards take the following ports */
+extern const struct front modem_front; /* the link to make to a pseudo-terminal */
 
 struct server *server_new(struct error *error);
 /* Closes the fronts and the cards. Takes NULL. */

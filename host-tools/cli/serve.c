@@ -15,6 +15,7 @@ static const struct option serve_options[] = {
     {"pcscd", NULL, "the system pcscd: the default, unless a place is named", false},
     {"socket", "PATH", "a pcscd whose vuicc driver listens at PATH", true},
     {"vpcd", "HOST:PORT", "vsmartcard's driver; further cards take the next ports", true},
+    {"modem", "LINK", "an AT modem; LINK becomes a link to its pseudo-terminal", true},
     {"register", NULL, "tell the system pcscd of the driver, and exit (as root)", false},
     {0},
 };
@@ -27,6 +28,7 @@ static const struct {
     {"pcscd", &pcscd_front},
     {"socket", &pcscd_front},
     {"vpcd", &vpcd_front},
+    {"modem", &modem_front},
 };
 
 static const int ending_signals[] = {SIGINT, SIGTERM, SIGHUP};

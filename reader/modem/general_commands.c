@@ -1,0 +1,152 @@
+/* The commands that every modem has: ITU-T V.250 6.1 to 6.3, TS 27.007 5 and 9.1. */
+#include "reader/modem/modem.h"
+
+#define MANUFACTURER "vuicc"
+#define MODEL "software SIM modem"
+
+enum {
+    FULL_FUNCTIONALITY = 1,
+};
+
+/* A number that is left out is 0. */
+static bool number_of(const struct at_command *command, uint32_t max, uint32_t *number)
+{
+    *number = 0;
+    return at_optional_number(command->values[0], max, number);
+}
+
+static enum at_result set_switch(const struct at_command *command, uint32_t on, bool *setting)
+{
+    uint32_t number;
+    if (!number_of(command, 1, &number))
+        return AT_ERROR;
+    *setting = number == on;
+    return AT_OK;
+}
+
+static enum at_result set_echo(struct modem *modem, const struct at_command *command)
+{
+    return set_switch(command, 0, &modem->settings.echo_off);
+}
+
+static enum at_result set_quiet(struct modem *modem, const struct at_command *command)
+{
+    return set_switch(command, 1, &modem->settings.quiet);
+}
+
+static enum at_result set_verbose(struct modem *modem, const struct at_command *command)
+{
+    return set_switch(command, 0, &modem->settings.numeric);
+}
+
+/* pySim sends this to reset the card, and looks only once whether there is an echo. */
+static enum at_result reset(struct modem *modem, const struct at_command *command)
+{
+    (void)command;
+    modem->settings = (struct at_settings){.echo_off = modem->settings.echo_off};
+    modem_restart_card(modem);
+    return AT_OK;
+}
+
+static enum at_result restore_defaults(struct modem *modem, const struct at_command *command)
+{
+    (void)command;
+    modem->settings = (struct at_settings){0};
+    return AT_OK;
+}
+
+/* For what concerns calls and control lines, of which there are none. */
+static enum at_result ignore(struct modem *modem, const struct at_command *command)
+{
+    (void)modem, (void)command;
+    return AT_OK;
+}
+
+static enum at_result say_text(struct modem *modem, const char *text)
+{
+    modem_say(modem, "%s", text);
+    return AT_OK;
+}
+
+static enum at_result say_identity(struct modem *modem, const struct at_command *command)
+{
+    (void)command;
+    return say_text(modem, MANUFACTURER " " MODEL " " VUICC_VERSION);
+}
+
+static enum at_result say_manufacturer(struct modem *modem, const struct at_command *command)
+{
+    (void)command;
+    return say_text(modem, MANUFACTURER);
+}
+
+static enum at_result say_model(struct modem *modem, const struct at_command *command)
+{
+    (void)command;
+    return say_text(modem, MODEL);
+}
+
+static enum at_result say_revision(struct modem *modem, const struct at_command *command)
+{
+    (void)command;
+    return say_text(modem, VUICC_VERSION);
+}
+
+static enum at_result set_errors(struct modem *modem, const struct at_command *command)
+{
+    uint32_t style;
+    if (!number_of(command, ERRORS_VERBOSE, &style))
+        return AT_ERROR;
+    modem->settings.errors = style;
+    return AT_OK;
+}
+
+static enum at_result read_errors(struct modem *modem, const struct at_command *command)
+{
+    modem_say(modem, "%s: %d", command->name, modem->settings.errors);
+    return AT_OK;
+}
+
+/* TS 27.007 8.2 */
+static enum at_result set_functionality(struct modem *modem, const struct at_command *command)
+{
+    uint32_t level, restart = 0;
+    if (!number_of(command, FULL_FUNCTIONALITY, &level) || level != FULL_FUNCTIONALITY ||
+        !at_optional_number(command->values[1], 1, &restart))
+        return AT_ERROR;
+    if (restart)
+        modem_restart_card(modem);
+    return AT_OK;
+}
+
+static enum at_result read_functionality(struct modem *modem, const struct at_command *command)
+{
+    modem_say(modem, "%s: %d", command->name, FULL_FUNCTIONALITY);
+    return AT_OK;
+}
+
+const struct at_row general_commands[] = {
+    {"E", 1, .run = set_echo},
+    {"Q", 1, .run = set_quiet},
+    {"V", 1, .run = set_verbose},
+    {"Z", 1, .run = reset},
+    {"&F", 1, .run = restore_defaults},
+    {"I", 1, .run = say_identity},
+    {"H", 1, .run = ignore},
+    {"L", 1, .run = ignore},
+    {"M", 1, .run = ignore},
+    {"X", 1, .run = ignore},
+    {"&C", 1, .run = ignore},
+    {"&D", 1, .run = ignore},
+    {"S0", 1, .set = ignore},
+    {"S7", 1, .set = ignore},
+    {"+GMI", 0, .run = say_manufacturer},
+    {"+GMM", 0, .run = say_model},
+    {"+GMR", 0, .run = say_revision},
+    {"+CGMI", 0, .run = say_manufacturer},
+    {"+CGMM", 0, .run = say_model},
+    {"+CGMR", 0, .run = say_revision},
+    {"+CMEE", 1, .set = set_errors, .read = read_errors, .test = "(0-2)"},
+    {"+CFUN", 2, .set = set_functionality, .read = read_functionality, .test = "(1),(0-1)"},
+    {0},
+};

@@ -1,0 +1,189 @@
+#include "reader/modem/sim.h"
+
+#include "apdu/sw.h"
+#include "apdu/tlv.h"
+
+/* TS 102 221 8.3, 11.1.1 and 11.1.17 */
+enum {
+    MF = 0x3F00,
+    FID_LEN = 2,
+    SELECT_BY_FID = 0x00,
+    SELECT_BY_NAME = 0x04,
+    SELECT_BY_PATH = 0x08,
+    SELECT_WITH_FCP = 0x04,
+    SELECT_WITHOUT_DATA = 0x0C,
+    OPEN_CHANNEL = 0x00,
+    CLOSE_CHANNEL = 0x80,
+
+    TAG_FCP = 0x62,
+    TAG_PIN_STATUS = 0xC6,
+    TAG_ENABLED_PINS = 0x90,
+    FIRST_PIN = 0x80, /* the card lists PIN1 first */
+};
+
+#define MF_FID BYTES(MF >> 8, MF & 0xFF)
+#define USIM_AID BYTES(0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x02)
+
+/* The USIM, the MF, DF_TELECOM, DF_GSM and DF_CDMA. */
+static const uint8_t usual_directories[][FID_LEN] = {
+    {0x7F, 0xFF}, {0x3F, 0x00}, {0x7F, 0x10}, {0x7F, 0x20}, {0x7F, 0x25},
+};
+
+/* A card does not tell whether a PIN is verified, so the modem watches it go by. */
+static bool presents_pin1(struct bytes command)
+{
+    struct apdu apdu;
+    if (!apdu_parse(command, &apdu) || apdu.data.len == 0)
+        return false;
+    switch (apdu.ins) {
+    case INS_VERIFY_PIN:
+    case INS_CHANGE_PIN:
+    case INS_DISABLE_PIN:
+    case INS_ENABLE_PIN:
+    case INS_UNBLOCK_PIN:
+        return apdu.p2 <= SIM_KEY_PIN1; /* UNBLOCK CHV calls it 0 */
+    default:
+        return false;
+    }
+}
+
+struct bytes sim_transmit(struct sim *sim, struct bytes command)
+{
+    const struct bytes answer = seat_transmit(sim->seat, command, sim->answer);
+    if (bytes_equal(answer, BYTES(SW_OK >> 8, SW_OK & 0xFF)) && presents_pin1(command))
+        sim->pin_presented = true;
+    return answer;
+}
+
+static struct response transmit_on(struct sim *sim, uint8_t channel, struct apdu command)
+{
+    uint8_t raw[APDU_SHORT_MAX];
+    struct byte_writer out = WRITER_OF(raw);
+    struct response response = {.sw = SW_WRONG_LENGTH};
+    command.cla = class_encode(command.cla, channel);
+    apdu_write(&out, &command);
+    if (!out.failed)
+        response_parse(sim_transmit(sim, written(&out)), &response);
+    WIPE(raw);
+    return response;
+}
+
+static size_t length_in(uint16_t sw)
+{
+    return sw & 0xFF ? sw & 0xFF : APDU_SHORT_LE_MAX;
+}
+
+/* TS 102 221 7.3.1.1. No answer to the modem's own commands takes more than one block. */
+static struct response exchange_on(struct sim *sim, uint8_t channel, struct apdu command)
+{
+    struct response response = transmit_on(sim, channel, command);
+    if (response.sw == SW_FILE_DEACTIVATED && command.p2 == SELECT_WITH_FCP) {
+        const struct apdu fetch = {CLA_ISO, INS_GET_RESPONSE, .le = APDU_SHORT_LE_MAX};
+        return (struct response){exchange_on(sim, channel, fetch).data, response.sw};
+    }
+    if ((response.sw & 0xFF00) == SW_RESPONSE_WAITING)
+        command = (struct apdu){.cla = CLA_ISO, .ins = INS_GET_RESPONSE};
+    else if ((response.sw & 0xFF00) != SW_WRONG_LE)
+        return response;
+    command.le = length_in(response.sw);
+    return transmit_on(sim, channel, command);
+}
+
+static uint16_t select_application(struct sim *sim, uint8_t channel, struct bytes aid)
+{
+    const struct apdu select = {CLA_ISO, INS_SELECT, SELECT_BY_NAME, SELECT_WITHOUT_DATA,
+                                .data = aid};
+    return transmit_on(sim, channel, select).sw;
+}
+
+static uint16_t manage_channel(struct sim *sim, uint8_t action, uint8_t channel)
+{
+    const struct apdu manage = {CLA_ISO, INS_MANAGE_CHANNEL, action, channel, .data = NO_BYTES};
+    return transmit_on(sim, 0, manage).sw;
+}
+
+void sim_start(struct sim *sim)
+{
+    sim->pin_presented = false;
+    seat_reset(sim->seat);
+    select_application(sim, 0, USIM_AID);
+}
+
+/* The channel is opened when it is first needed, and again if the host closes it. */
+struct response sim_command(struct sim *sim, struct apdu command)
+{
+    const struct response response = exchange_on(sim, SIM_OWN_CHANNEL, command);
+    if (response.sw != SW_CHANNEL_UNSUPPORTED)
+        return response;
+    manage_channel(sim, OPEN_CHANNEL, SIM_OWN_CHANNEL);
+    select_application(sim, SIM_OWN_CHANNEL, USIM_AID);
+    return exchange_on(sim, SIM_OWN_CHANNEL, command);
+}
+
+/* Hosts differ on whether a path starts with the MF, and on whether it ends with the file. */
+static struct response select_in(struct sim *sim, struct bytes path, uint16_t fid, bool with_fcp)
+{
+    const struct bytes file = BYTES((uint8_t)(fid >> 8), (uint8_t)fid);
+    uint8_t whole[APDU_SHORT_LC_MAX];
+    struct byte_writer out = WRITER_OF(whole);
+    write_bytes(&out, bytes_slice(path, bytes_start_with(path, MF_FID) ? FID_LEN : 0, SIZE_MAX));
+    if (out.len < FID_LEN || !bytes_equal(bytes_at(whole + out.len - FID_LEN, FID_LEN), file))
+        write_bytes(&out, file);
+
+    struct apdu select = {CLA_ISO, INS_SELECT, SELECT_BY_PATH,
+                          with_fcp ? SELECT_WITH_FCP : SELECT_WITHOUT_DATA, .data = written(&out)};
+    if (fid == MF) {
+        select.p1 = SELECT_BY_FID;
+        select.data = file;
+    }
+    return sim_command(sim, select);
+}
+
+struct response sim_select(struct sim *sim, struct bytes path, uint16_t fid, bool with_fcp)
+{
+    if (path.len)
+        return select_in(sim, path, fid, with_fcp);
+    struct response response = {.sw = SW_FILE_NOT_FOUND};
+    for (size_t i = 0; i < COUNT_OF(usual_directories) && response.sw == SW_FILE_NOT_FOUND; i++)
+        response = select_in(sim, BYTES_OF(usual_directories[i]), fid, with_fcp);
+    return response;
+}
+
+/* TS 102 221 9.5.2 */
+static bool pin1_is_enabled(struct sim *sim)
+{
+    struct bytes fcp, status, enabled;
+    return tlv_find(sim_select(sim, MF_FID, MF, true).data, TAG_FCP, &fcp) &&
+           tlv_find(fcp, TAG_PIN_STATUS, &status) && tlv_find(status, TAG_ENABLED_PINS, &enabled) &&
+           enabled.len > 0 && enabled.data[0] & FIRST_PIN;
+}
+
+enum sim_lock sim_lock_state(struct sim *sim)
+{
+    if (!pin1_is_enabled(sim))
+        return SIM_READY;
+    const struct apdu ask_tries = {CLA_ISO, INS_VERIFY_PIN, .p2 = SIM_KEY_PIN1};
+    if (sim_command(sim, ask_tries).sw == SW_TRIES_LEFT)
+        return SIM_NEEDS_PUK;
+    return sim->pin_presented ? SIM_READY : SIM_NEEDS_PIN;
+}
+
+uint16_t sim_open_channel(struct sim *sim, struct bytes aid, uint8_t *channel)
+{
+    const struct apdu open = {CLA_ISO, INS_MANAGE_CHANNEL, OPEN_CHANNEL, .le = 1};
+    const struct response opened = transmit_on(sim, 0, open);
+    struct byte_reader in = reader_of(opened.data);
+    *channel = read_u8(&in);
+    if (opened.sw != SW_OK)
+        return opened.sw;
+    const uint16_t sw = *channel == SIM_OWN_CHANNEL ? SW_FUNCTION_UNSUPPORTED
+                                                    : select_application(sim, *channel, aid);
+    if (sw != SW_OK)
+        sim_close_channel(sim, *channel);
+    return sw;
+}
+
+uint16_t sim_close_channel(struct sim *sim, uint8_t channel)
+{
+    return manage_channel(sim, CLOSE_CHANNEL, channel);
+}
