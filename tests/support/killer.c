@@ -15,6 +15,11 @@ enum {
     FATAL_STAGES = 4,
 };
 
+size_t kill_count(size_t usual)
+{
+    return getenv("MANY_KILLS") ? 10 * usual : usual;
+}
+
 struct killer *killer_new(uint64_t seed)
 {
     struct killer *killer =

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /* Shared with the child. The work is to open its files, and then to take numbered steps. */
@@ -17,6 +18,9 @@ struct work {
     void *context;
     bool single_step; /* the child takes no second one; the first child ends it, to time it */
 };
+
+/* How often to kill: `usual` times, or ten times that with MANY_KILLS set. */
+size_t kill_count(size_t usual);
 
 struct killer *killer_new(uint64_t seed);
 void killer_free(struct killer *killer);

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 enum {
-    KILLS = 180, /* for each kind of work */
+    KILLS = 64, /* for each kind of work */
     IND_BITS = 5,
     FILE_LEN = 9000, /* it spans pages of the database */
 };
@@ -44,7 +44,7 @@ static void undergo(const struct ordeal *ordeal)
     open_subject(&subject);
     ordeal->prepare(subject.live);
     live_close(subject.live);
-    for (size_t i = 0; i < KILLS; i++) {
+    for (size_t i = 0; i < kill_count(KILLS); i++) {
         killer_run(killer, &(struct work){open_subject, ordeal->step, &subject});
         subject.live = live_open(subject.path);
         const uint64_t held = ordeal->examine(subject.live, killer->done);
@@ -243,7 +243,7 @@ static void a_new_card_file_is_whole_or_absent(void **state)
 {
     struct subject subject = {.path = scratch_path("new.card")};
     struct killer *killer = killer_new(1);
-    for (size_t i = 0; i < KILLS / 4; i++) {
+    for (size_t i = 0; i < kill_count(KILLS / 4); i++) {
         killer_run(killer, &(struct work){open_nothing, make_file, &subject});
         if (access(subject.path, F_OK) != 0)
             make_file(&subject, 0);

@@ -102,11 +102,18 @@ static void try_commands(struct search *search, const struct path *directory)
 
 static void search_card(const char *algorithm, bool every_file)
 {
-    const char *const settings[] = {algorithm,          "pin1=90817263",
-                                    "puk1=19283746",    "pin2=56473829",
-                                    "puk2=65748392",    "adm1=73519462",
-                                    "pmsi=on",          "pmsi-key=8F1E2D3C4B5A69788796A5B4C3D2E1F0",
-                                    "suci-scheme=null", NULL};
+    const char *const settings[] = {algorithm,
+                                    "pin1=90817263",
+                                    "puk1=19283746",
+                                    "pin2=56473829",
+                                    "puk2=65748392",
+                                    "adm1=73519462",
+                                    "pmsi=on",
+                                    "pmsi-key=8F1E2D3C4B5A69788796A5B4C3D2E1F0",
+                                    "akey=A1B2C3D4E5F60718",
+                                    "ssd=5F4E3D2C1B0A99887766554433221101",
+                                    "suci-scheme=null",
+                                    NULL};
     struct search search = {.live = live_demo(settings)};
     struct file_info file;
     gather_secrets(&search);

@@ -11,7 +11,7 @@
 #include <stdio.h>
 
 enum {
-    KILLS = 8, /* for each case of each procedure */
+    KILLS = 4, /* for each case of each procedure */
 };
 
 struct subject {
@@ -73,7 +73,7 @@ static void undergo(struct subject *subject, uint64_t seed)
     const struct sweep_case *row = &subject->trial.row;
     struct killer *killer = killer_new(seed);
     open_files(subject);
-    for (size_t i = 0; i < KILLS; i++) {
+    for (size_t i = 0; i < kill_count(KILLS); i++) {
         perform(subject, row->before);
         testbed_close(&subject->bed);
         killer_run(killer, &(struct work){open_files, run_once, subject, .single_step = true});
@@ -92,7 +92,7 @@ static void the_next_run_succeeds(void **state)
         make_files(&subject, cases);
         undergo(&subject, cases + 1);
     }
-    print_message("%zu kills in %zu cases\n", cases * KILLS, cases);
+    print_message("%zu kills in %zu cases\n", cases * kill_count(KILLS), cases);
 }
 
 int main(void)
