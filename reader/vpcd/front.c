@@ -89,7 +89,7 @@ static bool answer_frames(struct call *call)
         reply.len = 0;
     }
     WIPE(frame);
-    memmove(call->buffer, stream.data, stream.len);
+    memmove(call->buffer, call->buffer + call->buffered - stream.len, stream.len);
     secret_wipe(call->buffer + stream.len, call->buffered - stream.len);
     call->buffered = stream.len;
     return sent;
