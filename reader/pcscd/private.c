@@ -1,6 +1,6 @@
 /*
- * A keeper process stands between us and the daemon. When our end of the lifeline closes, by
- * private_pcscd_stop() or by SIGKILL alike, it ends the daemon and removes the directory.
+ * Two processes are started: the daemon, and a sweeper that removes the directory if this process
+ * is killed. Both have sessions of their own, out of reach of the terminal's signals.
  */
 #include "reader/pcscd/private.h"
 
@@ -10,14 +10,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
-#include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -26,8 +24,8 @@ struct private_pcscd {
     char directory[UNIX_PATH_SIZE - sizeof "/pcscd.comm" + 1]; /* mode 0700 */
     char client_socket[UNIX_PATH_SIZE];
     char card_socket[UNIX_PATH_SIZE];
-    pid_t keeper;
-    int lifeline;
+    pid_t daemon, sweeper;
+    int lifeline; /* the far end is the daemon's standard input */
     int log;
 };
 
@@ -67,13 +65,23 @@ static int make_config(const struct private_reader *reader)
     return fd;
 }
 
+static bool open_lifeline(int *ours, int *theirs)
+{
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
+        return false;
+    *ours = ends[0];
+    *theirs = ends[1];
+    return true;
+}
+
 static bool open_descriptors(struct private_pcscd *pcscd, const struct private_reader *reader,
                              int fds[LAUNCH_DESCRIPTORS], struct error *error)
 {
     if ((fds[LAUNCH_DRIVER] = open(reader->driver, O_RDONLY | O_CLOEXEC)) < 0)
         return fail_errno(error, "%s", reader->driver);
-    return ((pcscd->log = memfd_create("pcscd.log", MFD_CLOEXEC)) >= 0 &&
-            (fds[LAUNCH_INPUT] = open("/dev/null", O_RDONLY | O_CLOEXEC)) >= 0 &&
+    return (open_lifeline(&pcscd->lifeline, &fds[LAUNCH_INPUT]) &&
+            (pcscd->log = memfd_create("pcscd.log", MFD_CLOEXEC)) >= 0 &&
             (fds[LAUNCH_OUTPUT] = fcntl(pcscd->log, F_DUPFD_CLOEXEC, 0)) >= 0 &&
             (fds[LAUNCH_ERRORS] = fcntl(pcscd->log, F_DUPFD_CLOEXEC, 0)) >= 0 &&
             (fds[LAUNCH_CLIENTS] = unix_listen(pcscd->client_socket, SOCK_STREAM)) >= 0 &&
@@ -82,59 +90,57 @@ static bool open_descriptors(struct private_pcscd *pcscd, const struct private_r
            fail_errno(error, "cannot set up a pcscd in %s", pcscd->directory);
 }
 
-static void reap(pid_t child)
+/* A child that gets `death_signal` when this process ends, and hears no other that can wait. */
+static pid_t fork_dependant(int death_signal)
 {
-    while (waitpid(child, NULL, 0) < 0 && errno == EINTR)
-        continue;
+    sigset_t all, before;
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, &before);
+    const pid_t parent = getpid(), child = fork();
+    if (child != 0) {
+        sigprocmask(SIG_SETMASK, &before, NULL);
+        return child;
+    }
+    setsid();
+    if (prctl(PR_SET_PDEATHSIG, death_signal) != 0 || getppid() != parent)
+        raise(death_signal);
+    return 0;
 }
 
-static _Noreturn void keep(const struct private_pcscd *pcscd, const struct launch *launch,
-                           int lifeline)
+static _Noreturn void sweep_up_later(const struct private_pcscd *pcscd)
 {
-    /* Out of reach of the signals that are meant for our user's command. */
-    sigset_t signals;
-    sigfillset(&signals);
-    sigprocmask(SIG_SETMASK, &signals, NULL);
-    signal(SIGCHLD, SIG_DFL);
-    setsid();
-
-    const pid_t keeper = getpid();
-    const pid_t daemon = fork();
-    if (daemon == 0) {
-        if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != keeper)
-            _exit(EXIT_FAILURE);
-        launch_pcscd(launch);
-    }
-    dup2(lifeline, 0);
-    closefrom(1);
-    if (daemon > 0) {
-        sigemptyset(&signals);
-        sigaddset(&signals, SIGCHLD);
-        struct pollfd ends[] = {{0, POLLIN, 0}, {signalfd(-1, &signals, 0), POLLIN, 0}};
-        struct signalfd_siginfo news;
-        while (poll(ends, COUNT_OF(ends), -1) > 0 && !ends[0].revents &&
-               read(ends[1].fd, &news, sizeof news) > 0 &&
-               (news.ssi_code == CLD_STOPPED || news.ssi_code == CLD_CONTINUED))
-            continue;
-        kill(daemon, SIGKILL); /* it has nothing to save, and takes a second over SIGTERM */
-        reap(daemon);
-    }
+    sigset_t hang_up;
+    sigemptyset(&hang_up);
+    sigaddset(&hang_up, SIGHUP);
+    closefrom(0);
+    while (sigwaitinfo(&hang_up, NULL) < 0)
+        continue;
     remove_directory(pcscd);
     _exit(EXIT_SUCCESS);
 }
 
-static bool start_keeper(struct private_pcscd *pcscd, const struct launch *launch,
-                         struct error *error)
+static bool start_processes(struct private_pcscd *pcscd, const struct launch *launch,
+                            struct error *error)
 {
-    int ends[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
-        return fail_errno(error, "cannot start pcscd");
-    pcscd->lifeline = ends[0];
-    pcscd->keeper = fork();
-    if (pcscd->keeper == 0)
-        keep(pcscd, launch, ends[1]);
-    close_descriptor(&ends[1]);
-    return pcscd->keeper > 0 || fail_errno(error, "cannot start pcscd");
+    pcscd->daemon = fork_dependant(SIGKILL);
+    if (pcscd->daemon == 0)
+        launch_pcscd(launch);
+    pcscd->sweeper = fork_dependant(SIGHUP);
+    if (pcscd->sweeper == 0)
+        sweep_up_later(pcscd);
+    return (pcscd->daemon > 0 && pcscd->sweeper > 0) || fail_errno(error, "cannot start pcscd");
+}
+
+/* pcscd has nothing to save, and takes a second over SIGTERM. */
+static void end_processes(const struct private_pcscd *pcscd)
+{
+    const pid_t children[] = {pcscd->daemon, pcscd->sweeper};
+    for (size_t i = 0; i < COUNT_OF(children); i++)
+        if (children[i] > 0)
+            kill(children[i], SIGKILL);
+    for (size_t i = 0; i < COUNT_OF(children); i++)
+        while (children[i] > 0 && waitpid(children[i], NULL, 0) < 0 && errno == EINTR)
+            continue;
 }
 
 struct private_pcscd *private_pcscd_start(const struct private_reader *reader, struct error *error)
@@ -153,8 +159,8 @@ struct private_pcscd *private_pcscd_start(const struct private_reader *reader, s
 
     for (size_t i = 0; i < LAUNCH_DESCRIPTORS; i++)
         launch.fds[i] = -1;
-    const bool started =
-        open_descriptors(pcscd, reader, launch.fds, error) && start_keeper(pcscd, &launch, error);
+    const bool started = open_descriptors(pcscd, reader, launch.fds, error) &&
+                         start_processes(pcscd, &launch, error);
     for (size_t i = 0; i < LAUNCH_DESCRIPTORS; i++)
         close_descriptor(&launch.fds[i]);
     if (started)
@@ -167,11 +173,8 @@ void private_pcscd_stop(struct private_pcscd *pcscd)
 {
     if (!pcscd)
         return;
-    if (pcscd->keeper > 0) {
-        shutdown(pcscd->lifeline, SHUT_RDWR); /* a forked child may hold it too */
-        reap(pcscd->keeper);
-    }
     remove_directory(pcscd);
+    end_processes(pcscd);
     close_descriptor(&pcscd->lifeline);
     close_descriptor(&pcscd->log);
     free(pcscd);
