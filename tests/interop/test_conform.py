@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 
 import pytest
-from harness import SOURCE, VUICC, peer, vuicc, vuicc_json
+from harness import SOURCE, VUICC, peer, vuicc
 
 OWN = """\
 kind = apdu
@@ -75,11 +75,11 @@ def test_bad_input_gets_one_line(arguments, status, message):
 def test_somebody_elses_card_is_left_as_it_was(apps):
     vuicc("new", "other.card", f"apps={apps}", "imsi=262019876543210", "pin1=0000", "pin2=1111",
           "adm1=22222222", "pin1-enabled=on")
-    before = vuicc_json("show", "other.card", "--secrets"), Path("other.card").read_bytes()
+    before = Path("other.card").read_bytes()
     report = on_reader("other.card", "--verbose").stdout
     assert int(re.search(r"^(\d+) passed, 0 failed\n\Z", report, re.M)[1]) >= 20
     assert ("requires what this card lacks" in report) == (apps == "usim")
-    assert (vuicc_json("show", "other.card", "--secrets"), Path("other.card").read_bytes()) == before
+    assert Path("other.card").read_bytes() == before
 
 
 def test_a_script_that_writes_needs_consent():
