@@ -182,7 +182,7 @@ static void check_gsm_view(const struct visit *visit)
     }
     assert_of_file(visit, fcp_parse(header, &fcp) && fcp.structure == visit->fcp.structure);
     if (visit->file.is_directory) {
-        assert_of_file(visit, (header.data[13] & 0xFE) == 0xB2);
+        assert_of_file(visit, header.len > 13 && (header.data[13] & 0xFE) == 0xB2);
         return;
     }
     assert_of_file(visit, fcp.size == visit->fcp.size && fcp.record_len == visit->fcp.record_len);

@@ -76,7 +76,7 @@ static void read_directory(struct search *search, const struct path *directory)
     }
 }
 
-/* Each instruction, with every P2 and with data of every length that it takes. */
+/* Each instruction, with every P2, and with P3 as Le and as Lc. */
 static void try_instruction(struct search *search, const struct path *directory, uint8_t cla,
                             uint8_t ins)
 {
@@ -84,10 +84,11 @@ static void try_instruction(struct search *search, const struct path *directory,
     command[5] = command[22] = 16; /* the lengths inside AUTHENTICATE */
     select_path(search->live, directory);
     for (unsigned p2 = 0; p2 <= UINT8_MAX; p2++)
-        for (uint8_t lc = 0; lc <= (p2 % 0x80 < 4 ? 48 : 0); lc++) {
+        for (size_t p3 = 0; p3 <= (p2 % 0x80 < 4 ? 48 : 0); p3++) {
             command[3] = (uint8_t)p2;
-            command[4] = lc;
-            inspect(search, bytes_at(command, 5U + lc));
+            command[4] = (uint8_t)p3;
+            inspect(search, bytes_at(command, 5));
+            inspect(search, bytes_at(command, 5 + p3));
         }
 }
 
