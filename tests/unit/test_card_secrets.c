@@ -37,7 +37,7 @@ static void gather_secrets(struct search *search)
         search->lengths[search->count] = bytes_trim(written(&out), 0).len;
         search->count += search->lengths[search->count] >= WINDOW;
     }
-    assert_true(search->count >= 7);
+    assert_true(search->count >= 13);
     pairs_clear(&all);
     pairs_clear(&shown);
 }
@@ -113,6 +113,9 @@ static void search_card(const char *algorithm, bool every_file)
                                     "pmsi-key=8F1E2D3C4B5A69788796A5B4C3D2E1F0",
                                     "akey=A1B2C3D4E5F60718",
                                     "ssd=5F4E3D2C1B0A99887766554433221101",
+                                    "chain-kc=C1C2C3C4C5C6C7C8C9CACBCCCDCECFC0",
+                                    "chain-kmh=D1D2D3D4D5D6D7D8D9DADBDCDDDEDFD0",
+                                    "hrpd-secret=E1E2E3E4E5E6E7E8E9",
                                     "suci-scheme=null",
                                     NULL};
     struct search search = {.live = live_demo(settings)};
