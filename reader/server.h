@@ -25,6 +25,8 @@ struct front {
 extern const struct front pcscd_front; /* the driver's socket; NULL for the system pcscd's */
 extern const struct front vpcd_front;  /* HOST:PORT; further cards take the following ports */
 extern const struct front modem_front; /* the link to make to a pseudo-terminal */
+extern const struct front pn532_front; /* likewise */
+extern const struct front nfc_front;   /* a libnfc connection string */
 
 struct server *server_new(struct error *error);
 /* Closes the fronts and the cards. Takes NULL. */

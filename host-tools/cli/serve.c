@@ -15,7 +15,9 @@ static const struct option serve_options[] = {
     {"pcscd", NULL, "the system pcscd: the default, unless a place is named", false},
     {"socket", "PATH", "a pcscd whose vuicc driver listens at PATH", true},
     {"vpcd", "HOST:PORT", "vsmartcard's driver; further cards take the next ports", true},
+    {"pn532", "LINK", "a PN532 for libnfc; LINK becomes a link to its pseudo-terminal", true},
     {"modem", "LINK", "an AT modem; LINK becomes a link to its pseudo-terminal", true},
+    {"nfc", "CONNSTRING", "on the air, through a libnfc device in target mode", true},
     {"register", NULL, "tell the system pcscd of the driver, and exit (as root)", false},
     {0},
 };
@@ -25,10 +27,8 @@ static const struct {
     const char *option;
     const struct front *front;
 } fronts[] = {
-    {"pcscd", &pcscd_front},
-    {"socket", &pcscd_front},
-    {"vpcd", &vpcd_front},
-    {"modem", &modem_front},
+    {"pcscd", &pcscd_front}, {"socket", &pcscd_front}, {"vpcd", &vpcd_front},
+    {"pn532", &pn532_front}, {"modem", &modem_front},  {"nfc", &nfc_front},
 };
 
 static const int ending_signals[] = {SIGINT, SIGTERM, SIGHUP};

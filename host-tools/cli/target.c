@@ -1,9 +1,8 @@
 #include "cli/target.h"
 
 #include "card/card.h"
+#include "terminal/link_nfc.h"
 #include "terminal/link_pcsc.h"
-
-__attribute__((weak)) struct link *link_open_nfc(const char *connstring, struct error *error);
 
 const struct option target_options[] = {
     {"card", "CARD", "a card file, or FILE:IMSI in a bank, run in this process", false},

@@ -168,4 +168,11 @@ static void *open_modem(struct server *server, const struct seat *seat, const st
     return open_port(&modem_device, server, seat, place->address, error);
 }
 
+static void *open_pn532(struct server *server, const struct seat *seat, const struct place *place,
+                        struct error *error)
+{
+    return open_port(&pn532_device, server, seat, place->address, error);
+}
+
+const struct front pn532_front = {open_pn532, close_port, .takes_many = false};
 const struct front modem_front = {open_modem, close_port, .takes_many = false};
