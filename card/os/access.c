@@ -114,31 +114,31 @@ static bool find_arr(const struct store *store, struct path path, uint16_t fid, 
     return false;
 }
 
-static bool referenced_rules_grant(const struct store *store, const struct file *file,
-                                   enum operation operation, unsigned keys)
+struct bytes access_referenced_rules(const struct store *store, const struct file *file,
+                                     uint8_t record[RECORD_LEN_MAX])
 {
     struct byte_reader in = reader_of(file->security);
     struct file arr;
     const uint16_t fid = read_u16(&in);
-    const size_t record = referenced_record(&in);
-    if (!reader_done(&in) || !find_arr(store, file->path, fid, &arr) || record == 0 ||
-        record > file_record_count(&arr))
-        return false;
-    uint8_t rules[RECORD_LEN_MAX];
-    file_read(store, &arr, (record - 1) * arr.record_len, arr.record_len, rules);
-    return expanded_rules_grant(bytes_at(rules, arr.record_len), operation, keys);
+    const size_t number = referenced_record(&in);
+    if (!reader_done(&in) || !find_arr(store, file->path, fid, &arr) || number == 0 ||
+        number > file_record_count(&arr))
+        return NO_BYTES;
+    file_read(store, &arr, (number - 1) * arr.record_len, arr.record_len, record);
+    return bytes_trim(bytes_at(record, arr.record_len), 0xFF);
 }
 
 bool access_is_granted(const struct store *store, const struct file *file, enum operation operation,
                        unsigned keys)
 {
+    uint8_t record[RECORD_LEN_MAX];
     switch (file->security_tag) {
     case TAG_SECURITY_COMPACT:
         return compact_rules_grant(file->security, operation, keys);
     case TAG_SECURITY_EXPANDED:
         return expanded_rules_grant(file->security, operation, keys);
     default:
-        return referenced_rules_grant(store, file, operation, keys);
+        return expanded_rules_grant(access_referenced_rules(store, file, record), operation, keys);
     }
 }
 

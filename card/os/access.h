@@ -29,6 +29,9 @@ enum rule_tag {
     TAG_ALL_OF = 0xAF,
 };
 
+/* The record of EF_ARR that a file refers to, without its padding; nothing if there is none. */
+struct bytes access_referenced_rules(const struct store *store, const struct file *file,
+                                     uint8_t record[RECORD_LEN_MAX]);
 /* For whoever holds this set of keys. What no rule names is forbidden. */
 bool access_is_granted(const struct store *store, const struct file *file, enum operation operation,
                        unsigned keys);

@@ -53,7 +53,7 @@ bool identity_depends_on(const char *key)
            strcmp(key, ITEM_PERMANENT_IMSI) == 0;
 }
 
-static bool refuse_scientific_notation(const char *text, struct error *error)
+bool identity_is_unrounded(const char *text, struct error *error)
 {
     return !strpbrk(text, "eE") || !strpbrk(text, ".,+") ||
            fail(error, ERROR_INPUT,
@@ -78,7 +78,7 @@ static bool set_imsi(struct draft *draft, const struct setting *setting, const c
 {
     char imsi[IMSI_SIZE];
     (void)setting;
-    if (!refuse_scientific_notation(text, error))
+    if (!identity_is_unrounded(text, error))
         return false;
     if (!ungroup(text, imsi, sizeof imsi) || !is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
         return fail(error, ERROR_INPUT, "'%.40s' is not %d to %d digits", text, IMSI_MIN_DIGITS,
@@ -131,7 +131,7 @@ static bool set_iccid(struct draft *draft, const struct setting *setting, const 
 {
     char iccid[ICCID_SIZE];
     (void)setting;
-    if (!refuse_scientific_notation(text, error))
+    if (!identity_is_unrounded(text, error))
         return false;
     size_t len = ungroup(text, iccid, sizeof iccid) ? strlen(iccid) : 0;
     while (len > 0 && iccid[len - 1] == 'F')
@@ -172,7 +172,7 @@ static bool set_msisdn(struct draft *draft, const struct setting *setting, const
     uint8_t part[NUMBER_PART_LEN];
     struct byte_writer out = WRITER_OF(part);
     (void)setting;
-    if (!refuse_scientific_notation(text, error))
+    if (!identity_is_unrounded(text, error))
         return false;
     if (!ungroup(text + international, digits, sizeof digits) ||
         !is_digits(digits, international, NUMBER_MAX_DIGITS))

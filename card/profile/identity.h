@@ -18,3 +18,5 @@ struct card_identity {
 void identity_read(const struct store *store, struct card_identity *identity);
 /* Whether an item is one of those that it is read from. */
 bool identity_depends_on(const char *key);
+/* Refuses a number that a spreadsheet has put into scientific notation. */
+bool identity_is_unrounded(const char *text, struct error *error);

@@ -17,13 +17,21 @@ bool profile_knows(const char *name, struct error *error)
     return fail_unknown(error, "setting", &suggestion, "vuicc new --help");
 }
 
-static bool set_part(struct draft *draft, const struct profile_part *part, struct error *error)
+static bool set_rows(struct draft *draft, const struct profile_part *part, struct error *error)
 {
     for (const struct setting *row = part->settings; row && row->name; row++) {
         const char *text = pairs_get(draft->given, row->name);
         if (text && !row->set(draft, row, text, error))
             return fail_in(error, "%s", row->name);
     }
+    return !part->settle || part->settle(draft, error);
+}
+
+static bool set_settings(struct draft *draft, struct error *error)
+{
+    for (const struct profile_part *const *part = profile_parts; *part; part++)
+        if (!set_rows(draft, *part, error))
+            return false;
     return true;
 }
 
@@ -38,20 +46,29 @@ static bool set_files(struct draft *draft, struct error *error)
     return true;
 }
 
-/* Files come last, so that their content wins over what is derived. */
-static bool apply(struct draft *draft, struct error *error)
+static bool derive(struct draft *draft, struct error *error)
 {
-    const struct profile_part *const *part;
-    for (size_t i = 0; i < draft->given->count; i++)
-        if (!profile_knows(draft->given->item[i].name, error))
-            return false;
-    for (part = profile_parts; *part; part++)
-        if (!set_part(draft, *part, error) || ((*part)->settle && !(*part)->settle(draft, error)))
-            return false;
-    for (part = profile_parts; *part; part++)
+    for (const struct profile_part *const *part = profile_parts; *part; part++)
         if ((*part)->derive && !(*part)->derive(draft, error))
             return false;
-    return set_files(draft, error);
+    return true;
+}
+
+/* A file's content wins over what is derived, and a setting wins over both. */
+static bool apply(struct draft *draft, struct error *error)
+{
+    bool has_files = false;
+    for (size_t i = 0; i < draft->given->count; i++) {
+        const char *name = draft->given->item[i].name;
+        if (setting_find(name))
+            continue;
+        if (!profile_knows(name, error))
+            return false;
+        has_files = true;
+    }
+    struct draft quiet = {draft->store, draft->given, .fresh = draft->fresh};
+    return set_settings(draft, error) && derive(draft, error) &&
+           (!has_files || (set_files(draft, error) && set_settings(&quiet, error)));
 }
 
 static bool check(const struct draft *draft, struct error *error)

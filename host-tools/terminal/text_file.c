@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
@@ -15,6 +16,8 @@ enum {
     FIRST_LINE_ROOM = 256,
     END_OF_TEXT = -1,
     NOT_A_CHARACTER = -2,
+    END_OF_PIECE = -3,
+    PIECE_MARGIN = 1024,
     DOS_END_OF_FILE = 0x1A,
 };
 
@@ -251,7 +254,7 @@ static size_t recode_windows_1252(uint8_t *line, size_t len)
 }
 
 /* Gathers a line. Returns what stopped it, which is a plain character if it grew too long. */
-static int32_t gather(struct text_file *file, size_t *len)
+static int32_t gather(struct text_file *file, bool in_pieces, size_t *len)
 {
     int32_t c = next_character(file);
     if (file->after_cr && c == '\n')
@@ -265,6 +268,11 @@ static int32_t gather(struct text_file *file, size_t *len)
             file->line[(*len)++] = (uint8_t)c;
         else
             *len += utf8_store(file->line + *len, (uint32_t)c);
+        /* After ASCII, so that no character is cut in two. */
+        if (in_pieces && *len >= TEXT_LINE_MAX - PIECE_MARGIN && c < 0x80) {
+            c = END_OF_PIECE;
+            break;
+        }
     }
     file->after_cr = c == '\r';
     return c;
@@ -276,7 +284,7 @@ static bool check_stop(const struct text_file *file, int32_t stop, struct error 
         errno = file->read_errno;
         return fail_errno(error, "cannot read %s", file->name);
     }
-    if (stop == '\n' || stop == '\r' || stop == END_OF_TEXT)
+    if (stop == '\n' || stop == '\r' || stop == END_OF_TEXT || stop == END_OF_PIECE)
         return true;
     if (stop == 0)
         error_set(error, ERROR_INPUT, "a NUL byte: this is not a text file");
@@ -288,14 +296,17 @@ static bool check_stop(const struct text_file *file, int32_t stop, struct error 
     return fail_in(error, "%s:%zu", file->name, file->line_number + 1);
 }
 
-bool text_file_line(struct text_file *file, char **line, struct error *error)
+/* With `continues`, a long line comes in pieces. */
+bool text_file_piece(struct text_file *file, char **line, bool *continues, struct error *error)
 {
     if (!file->encoding.width) {
         have(file, 4);
         file->encoding = detect_encoding(bytes_slice(file->rest, 0, SAMPLE_LEN));
     }
     size_t len = 0;
-    const int32_t stop = gather(file, &len);
+    const int32_t stop = gather(file, continues, &len);
+    if (continues)
+        *continues = stop == END_OF_PIECE;
     const size_t bom = bytes_start_with(bytes_at(file->line, len), BYTES(0xEF, 0xBB, 0xBF)) ? 3 : 0;
     if (!is_utf8(bytes_at(file->line, len)))
         len = bom + recode_windows_1252(file->line + bom, min_size(len, TEXT_LINE_MAX) - bom);
@@ -306,9 +317,23 @@ bool text_file_line(struct text_file *file, char **line, struct error *error)
     if (stop == END_OF_TEXT && len == bom)
         return true;
     file->line[len] = '\0';
-    file->line_number++;
+    file->line_number += stop != END_OF_PIECE;
     *line = (char *)file->line + bom;
     return true;
+}
+
+bool text_file_line(struct text_file *file, char **line, struct error *error)
+{
+    return text_file_piece(file, line, NULL, error);
+}
+
+void text_file_progress(const struct text_file *file, uint64_t *done, uint64_t *total)
+{
+    struct stat status;
+    const off_t offset = lseek(file->fd, 0, SEEK_CUR);
+    const bool known = offset >= 0 && fstat(file->fd, &status) == 0;
+    *done = known ? (uint64_t)offset - file->rest.len : 0;
+    *total = known ? (uint64_t)status.st_size : 0;
 }
 
 static size_t space_len(const char *text)

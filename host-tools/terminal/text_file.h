@@ -24,6 +24,10 @@ void text_file_close(struct text_file *file);
  * call. False, with the file and line in the error, on a NUL, an overlong line or a failed read.
  */
 bool text_file_line(struct text_file *file, char **line, struct error *error);
+/* The same, but a line that is too long comes in pieces, of which all but the last `continue`. */
+bool text_file_piece(struct text_file *file, char **line, bool *continues, struct error *error);
+/* How many bytes have been read, and of how many; that is 0 for a pipe. */
+void text_file_progress(const struct text_file *file, uint64_t *done, uint64_t *total);
 const char *text_file_name(const struct text_file *file);
 /* Of the last line given, from 1. */
 size_t text_file_line_number(const struct text_file *file);

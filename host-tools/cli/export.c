@@ -1,0 +1,53 @@
+#include "cli/arguments.h"
+#include "cli/help.h"
+#include "formats/format.h"
+
+static const struct option options[] = {
+    {"format", "F", "one of the formats below", false},
+    {"secrets", NULL, "with keys and codes; every format but csv needs them", false},
+    {0},
+};
+
+static bool choose(const struct arguments *arguments, struct export *export, struct error *error)
+{
+    const char *name = option_value(arguments, "format");
+    if (!name)
+        return fail(error, ERROR_INPUT, "name a --format; 'vuicc export --help' lists them");
+    if (!(export->format = format_find(name, error)))
+        return false;
+    if (!export->format->write)
+        return fail(error, ERROR_INPUT, "%s can only be imported", export->format->name);
+    return export->secrets || export->format == &csv_format ||
+           fail(error, ERROR_INPUT, "%s holds keys, so it needs --secrets", export->format->name);
+}
+
+static int run(const struct arguments *arguments, struct error *error)
+{
+    struct export export = {.out = stdout, .secrets = option_given(arguments, "secrets")};
+    return exit_status(choose(arguments, &export, error) &&
+                           export_cards(&export, arguments->operands[0], error),
+                       error);
+}
+
+static void print_formats(void)
+{
+    puts("\nFormats:");
+    for (const struct format *const *format = formats; *format; format++)
+        if ((*format)->write)
+            help_print_row((*format)->name, (*format)->title);
+}
+
+const struct subcommand export_subcommand = {
+    .name = "export",
+    .usage = "FILE --format F [--secrets]",
+    .summary = "write cards in a core's format",
+    .description =
+        "Writes to standard output. FILE is a card file, or FILE:IMSI for one card of a bank.",
+    .examples = "vuicc export bank.db --format csv\n"
+                "vuicc export bank.db --format srsepc --secrets >user_db.csv",
+    .options = {options},
+    .min_operands = 1,
+    .max_operands = 1,
+    .more_help = print_formats,
+    .run = run,
+};

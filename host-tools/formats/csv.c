@@ -1,0 +1,111 @@
+/* CSV with a header, and pySim-prog's without one. */
+#include "card/profile/setting.h"
+#include "formats/field.h"
+#include "formats/format.h"
+#include "formats/table.h"
+
+#include <string.h>
+
+static bool is_header(const struct row *row)
+{
+    bool has_imsi = false;
+    size_t known = 0;
+    for (size_t i = 0; i < row->count; i++) {
+        const char *field = field_named(row->cell[i]);
+        if (looks_like_key(row->cell[i]))
+            return false;
+        has_imsi |= field && strcmp(field, "imsi") == 0;
+        known += field != NULL;
+    }
+    /* A title may mention the IMSI, in a cell of its own. A bare list of IMSIs has just that. */
+    return has_imsi && (known > 1 || row->count > 1 || strcasecmp(row->cell[0], "imsi") == 0);
+}
+
+static const struct table_shape with_header = {SPREADSHEET_DELIMITERS, .starts = is_header};
+
+static bool recognise_csv(const struct source *source)
+{
+    return table_recognise(&with_header, source);
+}
+
+static bool read_csv(struct import *import, struct error *error)
+{
+    return table_read(&with_header, import, error);
+}
+
+/* An apostrophe keeps a spreadsheet from running a cell, and an import takes it off again. */
+static void write_cell(FILE *out, const char *text)
+{
+    char cell[SETTING_TEXT_SIZE + 1];
+    const char *start = text + strspn(text, " ");
+    snprintf(cell, sizeof cell, "%s%s", *start && strchr("=+-@\t\r'", *start) ? "'" : "", text);
+    if (strpbrk(cell, SPREADSHEET_DELIMITERS "\"\r\n"))
+        csv_fwrite(out, cell, strlen(cell));
+    else
+        fputs(cell, out);
+    explicit_bzero(cell, strlen(cell));
+}
+
+static void write_row(const struct export *export, const struct pairs *card)
+{
+    for (size_t i = 0; i < export->columns.count; i++) {
+        const char *name = export->columns.item[i].name;
+        if (i > 0)
+            fputc(',', export->out);
+        write_cell(export->out, card ? export_value(card, name, "") : name);
+    }
+    fputc('\n', export->out);
+}
+
+static void write_header(const struct export *export)
+{
+    write_row(export, NULL);
+}
+
+static bool write_card(const struct export *export, const struct pairs *card, struct error *error)
+{
+    (void)error;
+    write_row(export, card);
+    return true;
+}
+
+const struct format csv_format = {
+    .name = "csv",
+    .title = "CSV with a header: our setting names, pySim's or a vendor's",
+    .recognise = recognise_csv,
+    .read = read_csv,
+    .write = write_card,
+    .write_head = write_header,
+};
+
+static const char *const prog_headings[] = {"name", "iccid", "mcc", "mnc", "imsi",
+                                            "smsp", "ki",    "opc", NULL};
+enum {
+    PROG_KI = 6,
+    PROG_CELLS = 8
+};
+
+static bool is_prog_row(const struct row *row)
+{
+    return row->count > PROG_KI && row->count <= PROG_CELLS && looks_like_key(row->cell[PROG_KI]);
+}
+
+static const struct table_shape prog = {SPREADSHEET_DELIMITERS, is_prog_row, prog_headings,
+                                        .cells_min = PROG_KI + 1};
+
+static bool recognise_prog(const struct source *source)
+{
+    return table_recognise(&prog, source);
+}
+
+static bool read_prog(struct import *import, struct error *error)
+{
+    return table_read(&prog, import, error);
+}
+
+const struct format pysim_prog_format = {
+    .name = "pysim-prog",
+    .title = "what pySim-prog --write-csv writes",
+    .recognise = recognise_prog,
+    .read = read_prog,
+};

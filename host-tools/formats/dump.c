@@ -1,0 +1,319 @@
+#include "formats/dump.h"
+
+#include "apdu/bcd.h"
+#include "apdu/hex.h"
+#include "apdu/tlv.h"
+#include "card/apps/usim/usim.h"
+#include "card/catalog.h"
+#include "card/os/access.h"
+#include "card/profile/identity.h"
+#include "card/profile/profile.h"
+#include "card/profile/rules.h"
+#include "terminal/fcp.h"
+#include "terminal/position.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    FILES_MAX = FILES_CAPACITY / FILE_OVERHEAD,
+    NAME_SIZE = PATH_FIDS_SIZE + 8,
+    /* A reference that leads nowhere, for a file whose rule the dump does not give */
+    NO_ARR = 0xFF,
+};
+
+bool dump_open(struct dump *dump, struct error *error)
+{
+    return (dump->standard.shared = profile_blank(error));
+}
+
+void dump_close(struct dump *dump)
+{
+    store_clear(&dump->files);
+}
+
+struct path dump_step(struct path parent, const char *hex)
+{
+    uint8_t id[AID_MAX];
+    struct byte_writer out = WRITER_OF(id);
+    if (!hex_decode(hex, &out))
+        return NO_PATH;
+    if (out.len != sizeof(uint16_t))
+        return parent.depth == 1 ? path_of_application(written(&out)) : NO_PATH;
+    return load_uint(id, out.len) == FID_MF ? PATH_MF : path_follow(parent, written(&out));
+}
+
+/* The item that marks a file whose content is known. */
+static const char *mark_of(struct path path, char key[STORE_KEY_SIZE])
+{
+    key[0] = '+';
+    path_format(path, key + 1);
+    return key;
+}
+
+static bool was_read(const struct dump *dump, struct path path)
+{
+    char key[STORE_KEY_SIZE];
+    return store_has(&dump->files, mark_of(path, key));
+}
+
+static bool find_either(const struct dump *dump, struct path path, struct file *file)
+{
+    return file_find(&dump->files, path, file) || file_find(&dump->standard, path, file);
+}
+
+/* Without an FCP, a file is the standard one, in the shape that a SIM's header may give it. */
+static bool describe_without_fcp(const struct dump *dump, struct path path, struct bytes header,
+                                 struct file *file)
+{
+    static const uint8_t nowhere[] = {NO_ARR, NO_ARR, NO_ARR};
+    static const enum file_kind kinds[] = {
+        [FCP_DIRECTORY] = FILE_DIRECTORY, [FCP_TRANSPARENT] = FILE_TRANSPARENT,
+        [FCP_LINEAR] = FILE_LINEAR,       [FCP_CYCLIC] = FILE_CYCLIC,
+        [FCP_BER_TLV] = FILE_BER_TLV,
+    };
+    struct fcp sim;
+    const bool is_standard = file_find(&dump->standard, path, file);
+    if (!is_standard)
+        *file = (struct file){path, .shareable = true, .life_cycle = LIFE_ACTIVATED};
+    file->link = NO_PATH;
+    file->security_tag = TAG_SECURITY_REFERENCED;
+    file->security = BYTES_OF(nowhere);
+    if (!fcp_parse(header, &sim))
+        return is_standard;
+    file->kind = kinds[sim.structure];
+    file->size = sim.size;
+    file->record_len = sim.record_len;
+    return file_size_is_valid(file);
+}
+
+void dump_begin_file(struct dump *dump, struct path path, const char *header)
+{
+    uint8_t bytes[2 * FCP_MAX];
+    struct byte_writer out = WRITER_OF(bytes);
+    struct bytes objects;
+    struct file file, parent;
+    if (!hex_decode(header, &out))
+        out.len = 0;
+    const bool described =
+        out.len && bytes[0] == TAG_FCP
+            ? tlv_find(written(&out), TAG_FCP, &objects) && fcp_decode_at(objects, path, &file)
+            : describe_without_fcp(dump, path, written(&out), &file);
+    const bool fits = path.depth > 0 && described && dump->count < FILES_MAX &&
+                      (path.depth == 1 || (find_either(dump, path_parent(path), &parent) &&
+                                           parent.kind == FILE_DIRECTORY));
+    dump->current = fits ? path : NO_PATH;
+    dump->unfit += !fits;
+    if (!fits)
+        return;
+    /* A DF may have a name too, but only an ADF's is of use here. */
+    if (!file_find(&dump->standard, path, &parent) || !file_is_adf(&parent))
+        file.aid = NO_BYTES;
+    else if (!file_is_adf(&file))
+        file.aid = parent.aid;
+    file_save(&dump->files, &file);
+    dump->count++;
+}
+
+static bool mark_read(struct dump *dump, bool fitted, struct error *error)
+{
+    char key[STORE_KEY_SIZE];
+    if (!fitted)
+        return fail_at(dump->import, dump->place, error, "not hex, or more than the file holds");
+    store_put(&dump->files, mark_of(dump->current, key), NO_BYTES);
+    return store_commit(&dump->files, error);
+}
+
+bool dump_put_content(struct dump *dump, size_t record, const char *hex, struct error *error)
+{
+    uint8_t content[FILE_SIZE_MAX];
+    struct byte_writer out = WRITER_OF(content);
+    return dump->current.depth == 0 ||
+           mark_read(dump,
+                     hex_decode(hex, &out) &&
+                         ef_replace(&dump->files, dump->current, record, written(&out)),
+                     error);
+}
+
+bool dump_put_object(struct dump *dump, uint32_t tag, const char *hex, struct error *error)
+{
+    uint8_t content[FILE_SIZE_MAX];
+    struct file ef;
+    if (!file_find(&dump->files, dump->current, &ef))
+        return true;
+    struct byte_writer out = writer_at(content, ef.size);
+    struct byte_reader in = reader_of(bytes_at(content, ef.size));
+    file_read(&dump->files, &ef, 0, ef.size, content);
+    for (struct tlv object; tlv_next(&in, &object);)
+        out.len = ef.size - in.rest.len;
+    const size_t start = tlv_open(&out, tag);
+    const bool is_hex = hex_decode(hex, &out);
+    tlv_close(&out, start);
+    return mark_read(
+        dump, is_hex && !out.failed && ef_replace(&dump->files, ef.path, 0, written(&out)), error);
+}
+
+static bool put_setting(struct dump *dump, struct path path, const char *aspect, const char *value,
+                        struct error *error)
+{
+    char fids[PATH_FIDS_SIZE], name[NAME_SIZE];
+    snprintf(name, sizeof name, "%s%s", path_format(path, fids), aspect);
+    return pairs_add(&dump->import->fields, name, value, error);
+}
+
+static bool put_fcp(struct dump *dump, const struct file *file, struct error *error)
+{
+    uint8_t fcp[FCP_MAX];
+    char hex[HEX_SIZE(FCP_MAX)];
+    struct byte_writer out = WRITER_OF(fcp);
+    fcp_write(&out, file, NO_BYTES);
+    return put_setting(dump, file->path, ":fcp", hex_encode(written(&out), hex), error);
+}
+
+/* The rule that a new card has for such a file. */
+static struct bytes standard_rules(const struct dump *dump, const struct file *file,
+                                   uint8_t record[RECORD_LEN_MAX])
+{
+    struct byte_writer out = writer_at(record, RECORD_LEN_MAX);
+    struct file standard;
+    if (file_find(&dump->standard, file->path, &standard))
+        return access_referenced_rules(&dump->standard, &standard, record);
+    rule_write(&out, file->kind == FILE_DIRECTORY ? DIRECTORY_RULE : PIN1_ADM);
+    return written(&out);
+}
+
+/*
+ * The plastic card's EF_ARR replaces ours, and its records have other numbers. So a file that
+ * refers to a record which the dump lacks, or which has changed under it, gets our rule in full.
+ */
+static bool put_parameters(struct dump *dump, struct file file, bool dumped, struct error *error)
+{
+    uint8_t their_record[RECORD_LEN_MAX], our_record[RECORD_LEN_MAX];
+    const struct bytes theirs = access_referenced_rules(&dump->files, &file, their_record);
+    const struct bytes ours = standard_rules(dump, &file, our_record);
+    struct file arr;
+    if (file.security_tag != TAG_SECURITY_REFERENCED || (dumped && theirs.len > 0))
+        return put_fcp(dump, &file, error);
+    const struct path own_arr =
+        path_follow(PATH(file.path.fid[1]), bytes_slice(file.security, 0, 2));
+    const struct path mf_arr = path_follow(PATH_MF, bytes_slice(file.security, 0, 2));
+    if (!dumped && (bytes_equal(theirs, ours) || !(file_find(&dump->files, own_arr, &arr) ||
+                                                   file_find(&dump->files, mf_arr, &arr))))
+        return true;
+    file.security_tag = TAG_SECURITY_EXPANDED;
+    file.security = ours;
+    return put_fcp(dump, &file, error);
+}
+
+/* The MF, and then all below it. */
+static bool next_file(const struct store *store, struct file *file)
+{
+    return (file->path.depth == 0 && file_find(store, PATH_MF, file)) ||
+           file_next_below(store, PATH_MF, file);
+}
+
+static const char *content_hex(const struct store *store, const struct file *ef,
+                               char hex[HEX_SIZE(FILE_SIZE_MAX)])
+{
+    uint8_t content[FILE_SIZE_MAX];
+    file_read(store, ef, 0, ef->size, content);
+    return hex_encode(bytes_at(content, ef->size), hex);
+}
+
+/* Two files that share their content on a new card still do, unless the plastic card's differ. */
+static bool put_link(struct dump *dump, const struct file *standard, struct error *error)
+{
+    static char hex[2][HEX_SIZE(FILE_SIZE_MAX)];
+    char fids[PATH_FIDS_SIZE];
+    struct file one, other;
+    if (!was_read(dump, standard->path) || !was_read(dump, standard->link) ||
+        !file_find(&dump->files, standard->path, &one) ||
+        !file_find(&dump->files, standard->link, &other))
+        return true;
+    const bool same = one.kind == other.kind && one.record_len == other.record_len &&
+                      strcmp(content_hex(&dump->files, &one, hex[0]),
+                             content_hex(&dump->files, &other, hex[1])) == 0;
+    return put_setting(dump, one.path, ":link", same ? path_format(other.path, fids) : "none",
+                       error);
+}
+
+static bool put_files(struct dump *dump, struct error *error)
+{
+    static char hex[HEX_SIZE(FILE_SIZE_MAX)];
+    struct file file, dumped;
+    bool put = true;
+    for (file = (struct file){0}; put && next_file(&dump->files, &file);)
+        put = put_parameters(dump, file, true, error);
+    for (file = (struct file){0}; put && next_file(&dump->standard, &file);)
+        put = file_find(&dump->files, file.path, &dumped)
+                  ? put_link(dump, &file, error)
+                  : put_parameters(dump, file, false, error);
+    for (file = (struct file){0}; put && next_file(&dump->files, &file);)
+        if (was_read(dump, file.path))
+            put = put_setting(dump, file.path, "", content_hex(&dump->files, &file, hex), error);
+    return put;
+}
+
+/* An EF that could not be read says nothing worth keeping, and a standard one keeps its default. */
+static void drop_unread(struct dump *dump)
+{
+    struct file standard;
+    for (struct file file = {0}; file_next_below(&dump->files, PATH_MF, &file);) {
+        if (file.kind == FILE_DIRECTORY || file.kind == FILE_BER_TLV || was_read(dump, file.path))
+            continue;
+        dump->unread++;
+        if (file_find(&dump->standard, file.path, &standard))
+            file_delete(&dump->files, file.path);
+    }
+}
+
+/* The USIM's, or else the SIM's. */
+static bool read_shared(const struct dump *dump, struct path path, size_t len, uint8_t *content)
+{
+    const struct path of_sim = PATH(FID_GSM, path_fid(path));
+    return (was_read(dump, path) && ef_read(&dump->files, path, 0, len, content)) ||
+           (was_read(dump, of_sim) && ef_read(&dump->files, of_sim, 0, len, content));
+}
+
+/* As settings too, so that the bank knows the card by them and the rest follows from them. */
+static bool put_identity(struct dump *dump, struct error *error)
+{
+    struct card_identity identity;
+    uint8_t content[EF_IMSI_LEN], ad[4];
+    identity_read(&dump->files, &identity);
+    if (read_shared(dump, EF_IMSI, sizeof content, content))
+        ef_imsi_decode(BYTES_OF(content), identity.imsi);
+    return import_put(dump->import, "imsi", identity.imsi, at_line(0), error) &&
+           import_put(dump->import, "iccid", identity.iccid, at_line(0), error) &&
+           (!read_shared(dump, EF_AD, sizeof ad, ad) ||
+            import_put(dump->import, "mnc-length", (ad[3] & 0x0F) == 3 ? "3" : "2", at_line(0),
+                       error));
+}
+
+static bool note(struct pairs *notes, size_t count, const char *what, struct error *error)
+{
+    char text[128];
+    snprintf(text, sizeof text, "%s (%zu)", what, count);
+    return count == 0 || pairs_add(notes, text, "", error);
+}
+
+bool dump_make_card(struct dump *dump, struct error *error)
+{
+    struct import *import = dump->import;
+    drop_unread(dump);
+    if (dump->decoded > 0 && !was_read(dump, EF_IMSI) &&
+        !was_read(dump, PATH(FID_GSM, path_fid(EF_IMSI))))
+        return fail_at(
+            import, at_line(0), error,
+            "%zu files are decoded, and cannot be encoded again; dump the card without --json",
+            dump->decoded);
+    return store_commit(&dump->files, error) && put_identity(dump, error) &&
+           put_files(dump, error) && import_card(import, at_line(0), error) &&
+           note(&import->taken, dump->count - dump->unread, "files", error) &&
+           note(&import->ignored, dump->decoded, "decoded files, which need a dump without --json",
+                error) &&
+           note(&import->ignored, dump->unread - min_size(dump->unread, dump->decoded),
+                "files that pySim could not read", error) &&
+           note(&import->ignored, dump->unfit, "files and applications that this card cannot hold",
+                error);
+}

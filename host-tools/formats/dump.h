@@ -1,0 +1,29 @@
+/* The files of a plastic card, gathered from one of pySim's dumps, and made into a card. */
+#pragma once
+
+#include "card/os/files.h"
+#include "formats/import.h"
+
+/* Set `import`; the rest starts as zero. Each function lays its errors at `place`. */
+struct dump {
+    struct import *import;
+    struct place place;
+    struct store files;    /* as the plastic card has them */
+    struct store standard; /* as a new card would */
+    struct path current;   /* the file that was begun last; NO_PATH if it cannot be carried over */
+    size_t count, unread, decoded, unfit;
+};
+
+bool dump_open(struct dump *dump, struct error *error);
+void dump_close(struct dump *dump);
+
+/* A FID of four digits, or the AID of a standard application. NO_PATH for any other. */
+struct path dump_step(struct path parent, const char *hex);
+/* `header` is the answer to SELECT in hex: an FCP, a SIM's header, or anything else if unknown. */
+void dump_begin_file(struct dump *dump, struct path path, const char *header);
+
+/* The content of the current file. Record 0 is the whole. */
+bool dump_put_content(struct dump *dump, size_t record, const char *hex, struct error *error);
+bool dump_put_object(struct dump *dump, uint32_t tag, const char *hex, struct error *error);
+
+bool dump_make_card(struct dump *dump, struct error *error);

@@ -1,0 +1,26 @@
+/* Writing the cards of a file in another tool's format. */
+#pragma once
+
+#include "apdu/pairs.h"
+
+#include <stdio.h>
+
+struct format;
+
+/* Set the first three; the rest starts as zero. */
+struct export
+{
+    const struct format *format;
+    FILE *out;
+    bool secrets;
+    struct pairs defaults; /* without the secrets, which are written whatever their value */
+    struct pairs columns;  /* the settings in which some card departs from those */
+};
+
+/* `name` is a card, or a whole bank. Nothing is written unless the format can hold every card. */
+bool export_cards(struct export *export, const char *name, struct error *error);
+
+/* A card's setting, or `otherwise` if it has none. */
+const char *export_value(const struct pairs *card, const char *name, const char *otherwise);
+/* Its MSISDN as plain digits, or NULL. */
+const char *export_msisdn(const struct pairs *card);

@@ -1,0 +1,61 @@
+#include "formats/field.h"
+
+#include "card/profile/setting.h"
+
+#include <ctype.h>
+#include <string.h>
+
+enum {
+    HEADING_SIZE = 48,
+};
+
+/* In the form that squeeze() gives. */
+static const struct alias {
+    const char *heading, *field;
+} aliases[] = {
+    {"ki", "k"},
+    {"key", "k"},
+    {"authkey", "k"},
+    {"supi", "imsi"},
+    {"icc", "iccid"},
+    {"auth", "algo"},
+    {"algorithm", "algo"},
+    {"pin", "pin1"},
+    {"chv1", "pin1"},
+    {"chv2", "pin2"},
+    {"puk", "puk1"},
+    {"adm", "adm1"},
+    {"pinadm", "adm1"},
+    {"pinadmhex", "adm1"},
+    {"mnclen", "mnc-length"},
+    {"mcc", FIELD_MCC},
+    {"mnc", FIELD_MNC},
+    {"reslen", FIELD_RES_BYTES},
+    {"optype", FIELD_OP_TYPE},
+    {"opopc", FIELD_OP_VALUE},
+};
+
+/* Its letters and digits in lower case, up to any remark in brackets. */
+static const char *squeeze(const char *heading, char squeezed[HEADING_SIZE])
+{
+    size_t len = 0;
+    for (; *heading && *heading != '(' && *heading != '[' && len < HEADING_SIZE - 1; heading++)
+        if (isalnum((unsigned char)*heading))
+            squeezed[len++] = (char)tolower((unsigned char)*heading);
+    squeezed[len] = '\0';
+    return squeezed;
+}
+
+const char *field_named(const char *heading)
+{
+    char wanted[HEADING_SIZE], name[HEADING_SIZE];
+    const struct setting *setting;
+    squeeze(heading, wanted);
+    for (size_t i = 0; i < COUNT_OF(aliases); i++)
+        if (strcmp(aliases[i].heading, wanted) == 0)
+            return aliases[i].field;
+    for (size_t i = 0; (setting = setting_at(i)); i++)
+        if (strcmp(squeeze(setting->name, name), wanted) == 0)
+            return setting->name;
+    return NULL;
+}

@@ -1,0 +1,225 @@
+#include "formats/import.h"
+
+#include "apdu/bcd.h"
+#include "apdu/names.h"
+#include "card/crypto/aka.h"
+#include "card/profile/identity.h"
+#include "formats/field.h"
+
+#include <stdio.h>
+#include <string.h>
+
+void import_free(struct import *import)
+{
+    pairs_clear(&import->taken);
+    pairs_clear(&import->ignored);
+    pairs_clear(&import->fields);
+}
+
+bool import_fail_at(const struct import *import, struct place place, struct error *error)
+{
+    char line[32] = "", column[32] = "", label[LABEL_SIZE + 3] = "";
+    if (place.line)
+        snprintf(line, sizeof line, ", line %zu", place.line);
+    if (place.column)
+        snprintf(column, sizeof column, ", column %zu", place.column);
+    if (place.label && *place.label)
+        snprintf(label, sizeof label, " (%s)", place.label);
+    return fail_in(error, "%s%s%s%s", import->source->name, line, column, label);
+}
+
+static bool note(struct pairs *notes, const char *name, struct error *error)
+{
+    return notes->count == NOTES_MAX || pairs_get(notes, name) || pairs_add(notes, name, "", error);
+}
+
+bool import_ignore(struct import *import, const char *what, struct error *error)
+{
+    return note(&import->ignored, what, error);
+}
+
+static bool is_number_field(const char *field)
+{
+    return strcmp(field, "imsi") == 0 || strcmp(field, "iccid") == 0 ||
+           strcmp(field, "msisdn") == 0;
+}
+
+bool import_put(struct import *import, const char *field, const char *value, struct place place,
+                struct error *error)
+{
+    const char *earlier = pairs_get(&import->fields, field);
+    if (!*value || (earlier && strcmp(earlier, value) == 0))
+        return true;
+    if (earlier)
+        return fail_at(import, place, error, "a second value for %s, and another one", field);
+    /* Such damage is reported as it is met, before any other in its row. */
+    if (is_number_field(field) && !identity_is_unrounded(value, error))
+        return import_fail_at(import, place, error);
+    if (strcmp(field, "imsi") == 0 && strncasecmp(value, "imsi-", strlen("imsi-")) == 0)
+        value += strlen("imsi-");
+    if (strcmp(field, "algo") == 0 && names_match(value, "mil"))
+        value = "milenage";
+
+    const size_t index = import->fields.count;
+    if (index < PLACES_MAX) {
+        import->places[index].line = place.line;
+        import->places[index].column = place.column;
+        strncpy(import->places[index].label, place.label ? place.label : "", LABEL_SIZE - 1);
+    }
+    return pairs_add(&import->fields, field, value, error);
+}
+
+static struct place place_of(const struct import *import, const char *field, struct place otherwise)
+{
+    for (size_t i = 0; i < min_size(import->fields.count, PLACES_MAX); i++)
+        if (names_match(import->fields.item[i].name, field))
+            return (struct place){import->places[i].line, import->places[i].column,
+                                  import->places[i].label};
+    return otherwise;
+}
+
+/* The field that a setting came from, which is mostly that of its name. */
+static const char *field_of(const struct import *import, const char *setting)
+{
+    const bool is_top = strcmp(setting, "top") == 0, is_topc = strcmp(setting, "topc") == 0;
+    if (pairs_get(&import->fields, setting))
+        return setting;
+    if (pairs_get(&import->fields, FIELD_OP_VALUE) &&
+        (is_top || is_topc || strncmp(setting, "op", 2) == 0))
+        return FIELD_OP_VALUE;
+    return is_top ? "op" : is_topc ? "opc" : setting;
+}
+
+/* An error about one setting starts with its name, which becomes its place. */
+static bool locate(const struct import *import, struct place place, struct error *error)
+{
+    char setting[LABEL_SIZE];
+    const size_t len = strcspn(error->text, ":");
+    if (error->kind == ERROR_ENVIRONMENT)
+        return false;
+    snprintf(setting, sizeof setting, "%.*s", (int)len, error->text);
+    if (pairs_get(import->given, setting))
+        return import_fail_at(import, place, error);
+    const struct place own = place_of(import, field_of(import, setting), place);
+    if (own.label && names_match(own.label, setting) && error->text[len])
+        error_set(error, error->kind, "%s", error->text + len + 2);
+    return import_fail_at(import, own, error);
+}
+
+static bool is_number_at(const char *imsi, size_t offset, size_t len, const char *text)
+{
+    char digits[IMSI_SIZE];
+    uint64_t ours, theirs;
+    snprintf(digits, sizeof digits, "%.*s", (int)len, strlen(imsi) > offset ? imsi + offset : "");
+    return decimal_decode(digits, UINT32_MAX, &ours) && decimal_decode(text, UINT32_MAX, &theirs) &&
+           ours == theirs;
+}
+
+/* Compared as numbers, so an MNC that lost or gained a zero still tells its length. */
+static bool take_plmn(const struct pairs *fields, struct pairs *settings, struct error *error)
+{
+    const char *imsi = pairs_get(fields, "imsi");
+    const char *mcc = pairs_get(fields, FIELD_MCC), *mnc = pairs_get(fields, FIELD_MNC);
+    /* An IMSI that lost its zeros is left to be refused for that. */
+    if (!imsi || !is_digits(imsi, IMSI_MAX_DIGITS - 1, IMSI_MAX_DIGITS))
+        mcc = NULL;
+    if (mcc && !is_number_at(imsi, 0, MCC_DIGITS, mcc))
+        return fail(error, ERROR_INPUT, FIELD_MCC ": '%.10s' is not the start of IMSI %s", mcc,
+                    imsi);
+    if (!mnc || !imsi || pairs_get(settings, "mnc-length"))
+        return true;
+    const bool two = is_number_at(imsi, MCC_DIGITS, 2, mnc),
+               three = is_number_at(imsi, MCC_DIGITS, 3, mnc);
+    if (!two && !three)
+        return !is_digits(imsi, IMSI_MAX_DIGITS - 1, IMSI_MAX_DIGITS) ||
+               fail(error, ERROR_INPUT, FIELD_MNC ": '%.10s' is not the MNC of IMSI %s", mnc, imsi);
+    return pairs_add(settings, "mnc-length", three && (!two || strlen(mnc) == 3) ? "3" : "2",
+                     error);
+}
+
+static bool take_res_bytes(const struct pairs *fields, struct pairs *settings, struct error *error)
+{
+    const char *text = pairs_get(fields, FIELD_RES_BYTES);
+    char bits[sizeof "256"];
+    uint64_t len;
+    if (!text || pairs_get(settings, "res-bits"))
+        return true;
+    if (!decimal_decode(text, AKA_KEY_MAX, &len))
+        return fail(error, ERROR_INPUT, FIELD_RES_BYTES ": needs a number of bytes");
+    snprintf(bits, sizeof bits, "%d", 8 * (int)len);
+    return pairs_add(settings, "res-bits", bits, error);
+}
+
+static bool is_algorithm(const struct pairs *settings, const char *name)
+{
+    const char *algorithm = pairs_get(settings, "algo");
+    return algorithm && names_match(algorithm, name);
+}
+
+/* The setting that a field stands for; NULL if it only says something about another. */
+static bool setting_for(const struct import *import, const char *field, bool is_tuak,
+                        const char **setting, struct error *error)
+{
+    static const char *const remarks[] = {FIELD_MCC, FIELD_MNC, FIELD_OP_TYPE, FIELD_RES_BYTES,
+                                          NULL};
+    const char *type = pairs_get(&import->fields, FIELD_OP_TYPE);
+    *setting = field;
+    if (strcmp(field, FIELD_OP_VALUE) == 0 || (type && strcmp(field, "op") == 0)) {
+        if (!type || (!names_match(type, "op") && !names_match(type, "opc")))
+            return fail(error, ERROR_INPUT, FIELD_OP_TYPE ": must say whether this is op or opc");
+        *setting = names_match(type, "op") ? "op" : "opc";
+    }
+    /* Other tools keep TUAK's values under Milenage's names. */
+    if (is_tuak && (strcmp(*setting, "op") == 0 || strcmp(*setting, "opc") == 0))
+        *setting = strcmp(*setting, "op") == 0 ? "top" : "topc";
+    if (names_index(remarks, field) >= 0)
+        *setting = NULL;
+    return true;
+}
+
+static bool gather(struct import *import, struct pairs *settings, struct error *error)
+{
+    const struct pairs *fields = &import->fields, *given = import->given;
+    const bool is_tuak = is_algorithm(pairs_get(given, "algo") ? given : fields, "tuak");
+    for (size_t i = 0; i < fields->count; i++) {
+        const char *setting;
+        if (!setting_for(import, fields->item[i].name, is_tuak, &setting, error))
+            return false;
+        if (!setting || pairs_get(given, setting))
+            continue;
+        if (!pairs_add(settings, setting, fields->item[i].value, error) ||
+            (!strchr(setting, '/') && !strchr(setting, ':') &&
+             !note(&import->taken, setting, error)))
+            return false;
+    }
+    for (size_t i = 0; i < given->count; i++)
+        if (!pairs_add(settings, given->item[i].name, given->item[i].value, error))
+            return false;
+    return take_plmn(fields, settings, error) && take_res_bytes(fields, settings, error);
+}
+
+/* A key that was made up would never match the network's. */
+static bool check_complete(const struct pairs *settings, struct error *error)
+{
+    const bool is_tuak = is_algorithm(settings, "tuak");
+    const char *op = is_tuak ? "top" : "op", *opc = is_tuak ? "topc" : "opc";
+    if (!pairs_get(settings, "imsi"))
+        return fail(error, ERROR_INPUT, "the IMSI is missing");
+    if (!pairs_get(settings, "k"))
+        return fail(error, ERROR_INPUT, "the key k (Ki) is missing; k=HEX gives it to every card");
+    return is_algorithm(settings, "xor") || pairs_get(settings, op) || pairs_get(settings, opc) ||
+           fail(error, ERROR_INPUT, "the key %s or %s is missing; %s=HEX gives it to every card",
+                op, opc, op);
+}
+
+bool import_card(struct import *import, struct place place, struct error *error)
+{
+    struct pairs settings = {0};
+    const bool made = (gather(import, &settings, error) && check_complete(&settings, error) &&
+                       import->add_card(import->context, &settings, error)) ||
+                      locate(import, place, error);
+    import->count += made;
+    pairs_clear(&settings);
+    pairs_clear(&import->fields);
+    return made;
+}

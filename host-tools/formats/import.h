@@ -1,0 +1,54 @@
+/* An import in progress: a format's reader puts fields into it, and it makes cards of them. */
+#pragma once
+
+#include "apdu/pairs.h"
+#include "formats/source.h"
+
+enum {
+    PLACES_MAX = 128,
+    LABEL_SIZE = 40,
+    NOTES_MAX = 64, /* names of what was taken, and of what was ignored */
+};
+
+/* Where a value stands. A line or column of 0 is not known. */
+struct place {
+    size_t line, column;
+    const char *label; /* what the source calls it */
+};
+
+/* Set the first four; the rest starts as zero. */
+struct import {
+    struct source *source;
+    const struct pairs *given; /* settings for every card, which win over the source's */
+    bool (*add_card)(void *context, const struct pairs *settings, struct error *error);
+    void *context;
+
+    uint64_t count;
+    struct pairs taken, ignored; /* by name */
+    struct pairs fields;         /* of the card that is being read */
+    struct {
+        size_t line, column;
+        char label[LABEL_SIZE];
+    } places[PLACES_MAX];
+};
+
+void import_free(struct import *import);
+
+/* `field` is a setting, or one of field.h. An empty value is no value. */
+bool import_put(struct import *import, const char *field, const char *value, struct place place,
+                struct error *error);
+/* Notes something that the source has and no card gets. */
+bool import_ignore(struct import *import, const char *what, struct error *error);
+/* Makes a card of the fields that were put. Errors that no field explains are laid at `place`. */
+bool import_card(struct import *import, struct place place, struct error *error);
+
+/* Puts the source's name and the place before the error's text. False. */
+bool import_fail_at(const struct import *import, struct place place, struct error *error);
+/* For `return fail_at(import, place, error, "format", ...)`. */
+#define fail_at(import, place, error, ...) \
+    (error_set(error, ERROR_INPUT, __VA_ARGS__), import_fail_at(import, place, error), failure())
+
+static inline struct place at_line(size_t line)
+{
+    return (struct place){.line = line};
+}

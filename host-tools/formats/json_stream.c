@@ -1,0 +1,136 @@
+#include "formats/json_stream.h"
+
+#include "card/crypto/secret.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Finds where each object ends. Jansson parses it. */
+struct splitter {
+    struct import *import;
+    bool (*take)(struct import *import, json_t *object, size_t line, struct error *error);
+    struct byte_writer object;
+    size_t line; /* where it starts */
+    size_t depth;
+    size_t arrays; /* that are open around it */
+    bool in_string, escaped;
+};
+
+static bool opens_json(const char *line)
+{
+    line += strspn(line, " \t");
+    if (*line != '[')
+        return *line == '{';
+    line += 1 + strspn(line + 1, " \t");
+    return *line == '\0' || *line == '{' || *line == ']';
+}
+
+bool json_stream_recognise(const struct source *source)
+{
+    for (size_t i = 0; i < source->head_count; i++)
+        if (opens_json(source->head[i]))
+            return true;
+    return false;
+}
+
+static bool finish_object(struct splitter *splitter, struct error *error)
+{
+    json_error_t problem;
+    json_t *object = json_loadb((const char *)splitter->object.data, splitter->object.len,
+                                JSON_REJECT_DUPLICATES, &problem);
+    secret_wipe(splitter->object.data, splitter->object.len);
+    splitter->object.len = 0;
+    if (!object) {
+        /* What Jansson quotes after "near" may be a key. */
+        const char *near = strstr(problem.text, " near ");
+        const struct place place = {splitter->line +
+                                        (size_t)(problem.line > 0 ? problem.line - 1 : 0),
+                                    (size_t)(problem.column > 0 ? problem.column : 0), NULL};
+        return fail_at(splitter->import, place, error, "not JSON: %.*s",
+                       near ? (int)(near - problem.text) : JSON_ERROR_TEXT_LENGTH, problem.text);
+    }
+    const bool taken = splitter->take(splitter->import, object, splitter->line, error);
+    json_decref(object);
+    return taken;
+}
+
+static bool between_objects(struct splitter *splitter, char c, struct error *error)
+{
+    if (c == '[')
+        splitter->arrays++;
+    else if (c == ']' && splitter->arrays > 0)
+        splitter->arrays--;
+    else if (c != ',' && !isspace((unsigned char)c))
+        return fail_at(splitter->import, at_line(splitter->import->source->line_number), error,
+                       "not JSON: an object was expected");
+    return true;
+}
+
+/* Name(value) becomes the value. */
+static void blank_out_name(struct byte_writer *object)
+{
+    for (size_t i = object->len; i > 0 && isalpha(object->data[i - 1]); i--)
+        object->data[i - 1] = ' ';
+}
+
+static bool feed(struct splitter *splitter, char c, struct error *error)
+{
+    const size_t line = splitter->import->source->line_number;
+    if (splitter->depth == 0 && c != '{')
+        return between_objects(splitter, c, error);
+    if (splitter->depth == 0)
+        splitter->line = line;
+
+    if (splitter->in_string) {
+        splitter->in_string = splitter->escaped || c != '"';
+        splitter->escaped = !splitter->escaped && c == '\\';
+    } else if (c == '(' || c == ')') {
+        if (c == '(')
+            blank_out_name(&splitter->object);
+        c = ' ';
+    } else {
+        splitter->in_string = c == '"';
+        splitter->depth += c == '{';
+        splitter->depth -= c == '}';
+    }
+    write_u8(&splitter->object, (uint8_t)c);
+    if (splitter->object.failed)
+        return fail_at(splitter->import, at_line(splitter->line), error,
+                       "the object is larger than %d MiB", JSON_OBJECT_MAX >> 20);
+    /* A string cannot span lines, so a lost quote is reported where it was lost. */
+    return (splitter->depth > 0 && !(c == '\n' && splitter->in_string)) ||
+           finish_object(splitter, error);
+}
+
+static bool split(struct splitter *splitter, struct error *error)
+{
+    struct source *source = splitter->import->source;
+    bool begun = false;
+    char *piece;
+    while (source_piece(source, &piece, error)) {
+        if (!piece)
+            return (splitter->depth == 0 && splitter->arrays == 0) ||
+                   fail_at(splitter->import, at_line(source->line_number - 1), error,
+                           "not JSON: the file is cut short");
+        begun = begun || opens_json(piece) || strstr(piece, "\"imsi\"");
+        for (const char *c = piece; begun && *c; c++)
+            if (!feed(splitter, *c, error))
+                return false;
+        if (begun && !source->continues && !feed(splitter, '\n', error))
+            return false;
+    }
+    return false;
+}
+
+bool json_stream_read(struct import *import,
+                      bool (*take)(struct import *import, json_t *object, size_t line,
+                                   struct error *error),
+                      struct error *error)
+{
+    struct splitter splitter = {import, take,
+                                .object = writer_at(malloc(JSON_OBJECT_MAX), JSON_OBJECT_MAX)};
+    const bool read = splitter.object.data ? split(&splitter, error) : fail_no_memory(error);
+    free(splitter.object.data);
+    return read;
+}

@@ -1,0 +1,21 @@
+/*
+ * JSON objects one at a time, from lines or from an array, in memory that does not grow. It also
+ * takes what MongoDB's shell writes in place of a plain value, such as NumberLong(96).
+ */
+#pragma once
+
+#include "formats/import.h"
+
+#include <jansson.h>
+
+enum {
+    JSON_OBJECT_MAX = 8 << 20,
+};
+
+/* Whether one of the first lines opens an object or an array of them. */
+bool json_stream_recognise(const struct source *source);
+/* Lines before that one are passed over. `line` is where the object starts. */
+bool json_stream_read(struct import *import,
+                      bool (*take)(struct import *import, json_t *object, size_t line,
+                                   struct error *error),
+                      struct error *error);

@@ -1,0 +1,101 @@
+#include "formats/source.h"
+
+#include "card/crypto/secret.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+enum {
+    HEAD_BYTES_MAX = 1 << 20,
+};
+
+bool source_of(struct source *source, struct text_file *file, struct error *error)
+{
+    *source = (struct source){.file = file, .name = file ? text_file_name(file) : NULL};
+    if (!file)
+        return false;
+    for (size_t bytes = 0;
+         source->head_count < HEAD_LINES_MAX && bytes < HEAD_BYTES_MAX && !source->head_is_cut;) {
+        char *line;
+        if (!text_file_piece(file, &line, &source->head_is_cut, error))
+            return false;
+        if (!line)
+            break;
+        if (!(source->head[source->head_count++] = strdup(line)))
+            return fail_no_memory(error);
+        bytes += strlen(line);
+    }
+    return true;
+}
+
+/* Only a regular file is looked into, since a pipe can be read just once. */
+static bool starts_with(const char *path, struct bytes magic)
+{
+    uint8_t start[16];
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return false;
+    const size_t len = fread(start, 1, sizeof start, file);
+    fclose(file);
+    return bytes_start_with(bytes_at(start, len), magic);
+}
+
+bool source_open(struct source *source, const char *path, struct error *error)
+{
+    *source = (struct source){.name = path};
+    if (starts_with(path, bytes_of_text("SQLite format 3")))
+        return source->is_database = true;
+    if (starts_with(path, BYTES('P', 'K', 3, 4)) ||
+        starts_with(path, BYTES(0xD0, 0xCF, 0x11, 0xE0)))
+        return fail(error, ERROR_INPUT, "%s is a workbook or an archive; save the sheet as CSV",
+                    path);
+    return source_of(source, text_file_open(path, error), error);
+}
+
+void source_close(struct source *source)
+{
+    for (size_t i = 0; i < source->head_count; i++) {
+        if (source->head[i])
+            secret_wipe(source->head[i], strlen(source->head[i]));
+        free(source->head[i]);
+    }
+    text_file_close(source->file);
+    *source = (struct source){0};
+}
+
+bool source_piece(struct source *source, char **piece, struct error *error)
+{
+    source->line_number += !source->continues;
+    if (source->taken++ >= source->head_count)
+        return text_file_piece(source->file, piece, &source->continues, error);
+    *piece = source->head[source->taken - 1];
+    source->continues = source->head_is_cut && source->taken == source->head_count;
+    return true;
+}
+
+bool source_line(struct source *source, char **line, struct error *error)
+{
+    return source_piece(source, line, error) &&
+           (!source->continues ||
+            fail(error, ERROR_INPUT, "%s, line %zu: it is longer than %d bytes", source->name,
+                 source->line_number, TEXT_LINE_MAX));
+}
+
+bool source_head_holds(const struct source *source, const char *text)
+{
+    for (size_t i = 0; i < source->head_count; i++)
+        if (strstr(source->head[i], text))
+            return true;
+    return false;
+}
+
+bool source_head_starts(const struct source *source, const char *text)
+{
+    for (size_t i = 0; i < source->head_count; i++)
+        if (strncmp(source->head[i] + strspn(source->head[i], " \t"), text, strlen(text)) == 0)
+            return true;
+    return false;
+}

@@ -1,0 +1,35 @@
+/* The file to import, as lines. Its first lines are read ahead, to tell its format. */
+#pragma once
+
+#include "terminal/text_file.h"
+
+enum {
+    HEAD_LINES_MAX = 100,
+};
+
+struct source {
+    const char *name;
+    bool is_database; /* an SQLite file, which has no lines */
+    struct text_file *file;
+    char *head[HEAD_LINES_MAX];
+    size_t head_count;
+    bool head_is_cut;   /* its last line goes on */
+    size_t taken;       /* lines, or pieces of them */
+    size_t line_number; /* of the last one given */
+    bool continues;     /* the last one given was a piece of a longer line */
+};
+
+/* "-" is standard input. Close the source whatever the result. */
+bool source_open(struct source *source, const char *path, struct error *error);
+/* The same, for text that is open already. The source takes it over, and takes NULL. */
+bool source_of(struct source *source, struct text_file *file, struct error *error);
+void source_close(struct source *source);
+
+/* As text_file_line(). */
+bool source_line(struct source *source, char **line, struct error *error);
+/* The same, but a line of any length comes in pieces. */
+bool source_piece(struct source *source, char **piece, struct error *error);
+
+/* Whether one of the first lines holds this text; or starts with it, after any spaces. */
+bool source_head_holds(const struct source *source, const char *text);
+bool source_head_starts(const struct source *source, const char *text);

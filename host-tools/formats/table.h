@@ -1,0 +1,21 @@
+/* Formats with a subscriber in each row. The delimiter, and any title above, are found by trial. */
+#pragma once
+
+#include "formats/import.h"
+#include "formats/row.h"
+
+struct table_shape {
+    const char *delimiters; /* the usual one first */
+    /* Whether a row is the table's first: its header, or without one a subscriber. */
+    bool (*starts)(const struct row *row);
+    /* Of a table without a header: its headings, then NULL; and how many cells a row needs. */
+    const char *const *headings;
+    size_t cells_min;
+};
+
+#define SPREADSHEET_DELIMITERS ",;\t|"
+
+bool table_recognise(const struct table_shape *shape, const struct source *source);
+bool table_read(const struct table_shape *shape, struct import *import, struct error *error);
+/* Whether a cell has enough hex digits to be a key, be it a damaged one. */
+bool looks_like_key(const char *cell);

@@ -1,0 +1,266 @@
+"""vuicc import and export."""
+
+import csv
+import io
+import json
+import os
+import signal
+import sqlite3
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+
+from harness import K, OP, OPC, VUICC, vuicc, vuicc_json, wait_for
+from servers import GSUP, OsmoHlr
+
+# TS 35.208 sets 1 and 2
+A, B = "001010000000501", "001010000000502"
+K2, OP2 = "0396eb317b6d1c36f19c1c84cd6ffd16", "ff53bade17df5d4e793073ce9d7579fa"
+OPC2 = "53c15671c60a4b731c55b4a441c0bde2"
+ICCID, ICCID2 = "8988211000000005010", "8988211000000005028"
+BOTH = {A: (K, OPC), B: (K2, OPC2)}
+
+CSV = f"iccid,imsi,ki,opc,spn\n{ICCID},{A},{K},{OPC},Zürich\n{ICCID2},{B},{K2},{OPC2},Lab\n"
+DOCUMENTS = [
+    {"_id": {"$oid": "65"}, "imsi": A, "msisdn": ["4915"], "security": {
+        "k": K.upper(), "op": None, "opc": OPC, "amf": "8000", "sqn": {"$numberLong": "96"}}},
+    {"imsi": B, "security": {"k": K2, "op": OP2, "opc": None, "sqn": 0}},
+]
+SOURCES = {
+    "ours": ("csv", CSV),
+    "vendor": ("csv", f'"type","IMSI","PIN1","Ki","ADM1","OP"\n"7","{A}","0042","{K}","12345678",'
+                      f'"{OP}"\n"7","{B}","0043","{K2}","3132333435363738","{OP2}"\n'),
+    "pysim-prog": ("pysim-prog", f"Lab,{ICCID},001,01,{A},{'f' * 80},{K},{OPC}\n"
+                                 f"Lab,{ICCID2},1,1,{B},{'f' * 80},{K2},{OPC2}\n"),
+    "srsepc": ("srsepc", f"# a, comment\nue1,mil,{A},{K},opc,{OPC},8000,000000000060,7,dynamic\n"
+                         f"ue2,mil,{B},{K2},op,{OP2},9001,000000000000,7,172.16.0.2\n"),
+    "hostapd": ("hostapd", f"# IMSI Ki\n{A} {K} {OPC} 8000 000000000060\n\n"
+                           f"{B}\t{K2}  {OPC2} 8000 000000000000 4\n"),
+    "lines": ("open5gs", "\n".join(map(json.dumps, DOCUMENTS))),
+    "array": ("open5gs", json.dumps(DOCUMENTS, indent=2)),
+    "mongo-shell": ("open5gs", "\n".join(map(json.dumps, DOCUMENTS))
+                    .replace('{"$numberLong": "96"}', "NumberLong(96)")
+                    .replace('{"$oid": "65"}', 'ObjectId("65")')),
+    "ueransim": ("ueransim", f"supi: 'imsi-{A}'\nmcc: '001'\nmnc: '01'\nkey: '{K}'\nop: '{OPC}'\n"
+                             f"opType: 'OPC'\nsessions:\n  - key: 1\n---\nsupi: imsi-{B}\n"
+                             f"key: {K2}\nop: {OP2}\nopType: OP\n"),
+}
+
+
+def load(content, *arguments, name="bank.db", **options):
+    Path("source").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return vuicc("import", "source", name, *arguments, **options)
+
+
+def cards(name="bank.db"):
+    text = vuicc("export", name, "--format", "csv", "--secrets").stdout
+    return {row["imsi"]: row for row in csv.DictReader(io.StringIO(text))}
+
+
+def keys(name="bank.db"):
+    return {imsi: (card["k"], card["opc"]) for imsi, card in cards(name).items()}
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_every_format_is_recognised_and_its_cards_authenticate(source):
+    name, text = SOURCES[source]
+    assert f"2 cards from source ({name})" in load(text, "--network", "net.db").stdout
+    assert keys() == BOTH
+    vuicc("auth", "aka", "--card", "bank.db", "--all", "--network", "net.db")
+
+
+def test_it_says_what_it_took_and_ignored():
+    report = load(SOURCES["srsepc"][1]).stdout
+    assert "took: algo, imsi, k, opc, amf, sqn, op\nignored: Name, QCI, IP_alloc" in report
+    assert (cards()[A]["sqn"], cards()[B]["amf"]) == ("000000000060", "9001")
+
+
+def test_details_arrive():
+    load(SOURCES["vendor"][1], name="vendor.db")
+    assert [(card["pin1"], card["adm1"]) for card in cards("vendor.db").values()] == [
+        ("0042", "12345678"), ("0043", "12345678")]
+    load(SOURCES["hostapd"][1], name="hostapd.db")
+    assert cards("hostapd.db")[B]["res-bits"] == "32"
+    load(SOURCES["mongo-shell"][1], name="mongo.db")
+    assert (cards("mongo.db")[A]["sqn"], cards("mongo.db")[A]["msisdn"]) == ("000000000060", "4915")
+    load(f"imsi,mnc,k,op\n310010123456789,10,{K},{OP}\n", name="mnc.db")
+    assert vuicc_json("show", "mnc.db")["mnc-length"] == "3"
+
+
+def test_settings_fill_in_and_win():
+    load(f"imsi,ki,pin1\n{A},{K},1111\n", f"op={OP}", "pin1=2222")
+    assert (cards()[A]["opc"], cards()[A]["pin1"]) == (OPC, "2222")
+
+
+def test_standard_input():
+    vuicc("import", "-", "bank.db", input=CSV)
+    assert keys() == BOTH
+
+
+SAVED = {
+    "bom": b"\xef\xbb\xbf" + CSV.encode(),
+    "utf-16": CSV.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "code page": CSV.encode("cp1252"),
+    "old mac": CSV.replace("\n", "\r"),
+    "semicolons": "sep=;\n" + CSV.replace(",", ";"),
+    "headings": CSV.replace("iccid,imsi,ki,opc,spn", " ICC-ID , Imsi (15 digits),KI ,OPc, S.P.N."),
+    "title": "IMSI list, March\n,,,,\n\n" + CSV,
+    "empty rows": CSV.replace("\n", "\n,,,,\n\n"),
+    "empty columns": "".join(f",{line},,\n" for line in CSV.splitlines()),
+    "spaced keys": CSV.replace(K, f"{K[:8]} {K[8:16]}\u00a0{K[16:]}".upper()),
+    "apostrophes": CSV.replace(A, f"'{A}").replace(ICCID, f"'{ICCID}"),
+    "formulas": CSV.replace(A, f'="{A}"').replace(B, f'"=""{B}"""').replace(ICCID, f'"\t{ICCID}"'),
+    "joined": CSV.replace("Zürich\n", "Zürich\niccid,imsi,ki,opc,spn\n"),
+    "note in two lines": CSV.replace(",spn", ",spn,note").replace("Lab", 'Lab,"one,\n# two"'),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_files_as_people_save_them_give_the_same_cards(form):
+    load(CSV, name="clean.db")
+    load(SAVED[form])
+    assert keys() == BOTH
+    assert (vuicc("export", "bank.db", "--format", "csv").stdout
+            == vuicc("export", "clean.db", "--format", "csv").stdout)
+
+
+@pytest.mark.parametrize("source", [name for name in SOURCES if name != "ours"])
+def test_every_format_may_come_from_windows(source):
+    load(SOURCES[source][1].replace("\n", "\r\n").encode("utf-16"))
+    assert keys() == BOTH
+
+
+@pytest.mark.parametrize("content, complaint", [
+    (CSV.replace(ICCID, "8.98821E+18").replace(A, A[2:]), "line 2, column 1 (iccid): '8.98821E+18'"),
+    (CSV.replace(ICCID2, '"8,98821E+18"'), "line 3, column 1 (iccid)"),
+    (CSV.replace(B, B[2:]), "line 3, column 2 (imsi): 1010000000502 seems to have lost its leading"),
+    (CSV.replace(B, A), f"line 3, column 2 (imsi): {A} is a duplicate"),
+    (CSV.replace(ICCID2, ICCID), f"line 3, column 1 (iccid): {ICCID} is a duplicate"),
+    (CSV.replace(K2, K2[1:]), "line 3, column 3 (ki): k: needs 32 hex digits, not 31"),
+    (CSV.replace(K2, ""), "line 3: the key k (Ki) is missing"),
+    (CSV.replace(OPC2, ""), "line 3: the key op or opc is missing"),
+    (CSV.replace(B, ""), "line 3: the IMSI is missing"),
+    (CSV.replace("Lab", "Lab,more"), "line 3, column 6: a cell beyond"),
+    (CSV.replace("Lab", '"Lab'), "line 3: a quote is never closed"),
+    (f"imsi,k,op,opc\n{A},{K},{OP},{OPC2}\n", "line 2, column 4 (opc): it does not follow"),
+    (f"imsi,k,ki,op\n{A},{K},{K2},{OP}\n", "line 2, column 3 (ki): a second value"),
+    (f"imsi,mnc,k,op\n{A},02,{K},{OP}\n", "line 2, column 2 (mnc): '02' is not the MNC"),
+    (SOURCES["srsepc"][1].replace("ue1,mil", "ue1,comp"), "line 2, column 2 (Auth)"),
+    (SOURCES["srsepc"][1].replace(",op,", ",top,"), "line 3, column 5 (OP_Type)"),
+    (SOURCES["hostapd"][1].replace(" 000000000060", ""), "line 2: 4 cells, where this format has 5"),
+    (SOURCES["lines"][1].replace(f'"{B}"', B[2:]), "line 2 (imsi): must be a string"),
+    (SOURCES["array"][1][:-9], "the file is cut short"),
+    (SOURCES["array"][1].replace('"op": null', '"op": nil'), "line 12, column 15: not JSON"),
+    (SOURCES["ueransim"][1].replace("opType: OP\n", ""), "must say whether this is op or opc"),
+    ("supi: " + "[" * 100, "nested more than 32 deep"),
+    ("imsi,k\n" + "," * 300 + "x\n", "more than 256 cells"),
+    ("imsi,k\n", "holds no subscriber"),
+    ("", "is empty"),
+    ("Dear all,\nhere are the keys.\n", "in no format that vuicc knows"),
+    (b"PK\x03\x04" + bytes(40), "save the sheet as CSV"),
+], ids=lambda value: str(value)[-30:])
+def test_damage_is_refused_by_its_place_and_nothing_is_written(content, complaint):
+    errors = load(content, "--network", "net.db", status=2).stderr
+    assert complaint in errors and errors.count("\n") == 1 and K2[1:] not in errors
+    assert os.listdir() == ["source"]
+
+
+def test_a_refused_import_leaves_the_network_as_it_was():
+    vuicc("new", "other.db", f"imsi={B}", "--network", "net.db")
+    before = vuicc("network", "show", "net.db").stdout
+    assert "line 3" in load(CSV, "--network", "net.db", status=2).stderr
+    assert vuicc("network", "show", "net.db").stdout == before and not os.path.exists("bank.db")
+
+
+def test_a_killed_import_leaves_no_card_and_can_be_repeated(spawn):
+    vuicc("new", "other.db", "--network", "net.db")
+    before = vuicc("network", "show", "net.db").stdout
+    rows = "imsi,k,opc\n" + "".join(f"0010100000{n:05},{K},{OPC}\n" for n in range(1500))
+    process = spawn(VUICC, "import", "-", "bank.db", "--network", "net.db", stdin=subprocess.PIPE)
+    process.stdin.write(rows.encode())
+    process.stdin.flush()
+    wait_for(lambda: os.path.exists(".bank.db.partial"), "the import to begin")
+    process.send_signal(signal.SIGKILL)
+    process.wait()
+    assert not os.path.exists("bank.db") and vuicc("network", "show", "net.db").stdout == before
+    load(CSV, "--network", "net.db")
+    assert keys() == BOTH and not os.path.exists(".bank.db.partial")
+
+
+def test_an_array_in_one_long_line():
+    padded = [dict(document, note="é" * 700_000) for document in DOCUMENTS]
+    load(json.dumps(padded, ensure_ascii=False))
+    assert keys() == BOTH
+
+
+@pytest.mark.parametrize("name", ["csv", "srsepc", "hostapd", "open5gs", "ueransim", "osmo-hlr"])
+def test_each_export_imports_back(name):
+    load(CSV, "msisdn=+4915", name="first.db")
+    report = load(vuicc("export", "first.db", "--format", name, "--secrets").stdout).stdout
+    assert f"({name})" in report and keys() == BOTH
+
+
+def test_csv_keeps_every_setting():
+    vuicc("new", "first.db", "--count", "2", "algo=tuak", "res-bits=128", "pmsi=on", "spn==1+1",
+          "msisdn=+4915", "pin1-enabled=on", "apps=usim,sim", "suci-scheme=a", "--network", "net.db")
+    load(vuicc("export", "first.db", "--format", "csv", "--secrets").stdout)
+    for imsi in cards():
+        assert (vuicc_json("show", f"bank.db:{imsi}", "--secrets")
+                == vuicc_json("show", f"first.db:{imsi}", "--secrets"))
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "'quoted'", 'a,"b";c', " =1"])
+def test_a_cell_stays_text(text):
+    Path("profile").write_text(f'spn = "{text}"\n')
+    vuicc("new", "first.db", "--profile", "profile")
+    (cell,) = [card["spn"] for card in cards("first.db").values()]
+    assert cell == (text if text[0] == "a" else "'" + text)
+    load(vuicc("export", "first.db", "--format", "csv", "--secrets").stdout)
+    assert vuicc_json("show", "bank.db")["spn"] == text.strip()
+
+
+def test_keys_need_asking_for():
+    load(CSV)
+    text = vuicc("export", "bank.db", "--format", "csv").stdout
+    assert A in text and not any(secret in text for secret in (K, OPC, "12345678"))
+    done = vuicc("export", "bank.db", "--format", "hostapd", status=2)
+    assert "--secrets" in done.stderr and not done.stdout
+
+
+def test_a_card_that_the_format_cannot_hold_stops_the_export_before_it_starts():
+    load(CSV)
+    vuicc("set", f"bank.db:{B}", "algo=xor")
+    done = vuicc("export", "bank.db", "--format", "open5gs", "--secrets", status=2)
+    assert f"card {B}" in done.stderr and not done.stdout
+
+
+def test_exports_parse_elsewhere():
+    load(CSV, "sqn=000000000060")
+    first, _ = yaml.safe_load_all(vuicc("export", "bank.db", "--format", "ueransim", "--secrets").stdout)
+    assert (first["supi"], first["mnc"], first["op"]) == (f"imsi-{A}", "01", OPC)
+    lines = vuicc("export", "bank.db", "--format", "open5gs", "--secrets").stdout.splitlines()
+    assert json.loads(lines[0])["security"]["sqn"] == {"$numberLong": "96"}
+
+
+def test_osmo_hlr_loads_our_export_and_its_database_imports(spawn):
+    load(CSV, "msisdn=", "sqn=000000001000")
+    vuicc("set", f"bank.db:{A}", "msisdn=+4915112")
+    hlr = OsmoHlr(spawn)
+    assert "% Unknown" not in hlr.vty(vuicc("export", "bank.db", "--format", "osmo-hlr", "--secrets").stdout)
+    for imsi in BOTH:
+        hlr.vuicc("auth", "aka", "--card", f"bank.db:{imsi}", "--gsup", GSUP)
+
+    vuicc("import", "hlr.db", "back.db")
+    assert keys("back.db") == BOTH and cards("back.db")[A]["msisdn"] == "4915112"
+    answer = json.loads(hlr.vuicc("auth", "aka", "--card", f"back.db:{A}", "--gsup", GSUP, "--json").stdout)
+    assert answer["ok"] and not any("Failure" in message["name"] for message in answer["messages"])
+
+    hlr.add("001010000000503", f"aud2g comp128v1 ki {K}")
+    assert "COMP128" in vuicc("import", "hlr.db", "refused.db", status=2).stderr
+
+
+def test_another_database_is_refused():
+    sqlite3.connect("other.db").execute("CREATE TABLE t (a)").connection.close()
+    assert "osmo-hlr" in vuicc("import", "other.db", "bank.db", status=2).stderr
