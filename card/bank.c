@@ -60,7 +60,7 @@ static bool save_if_different(struct bank_writer *writer, int64_t id, const char
     struct item item = {.key = key};
     item.erased = !store_get(&writer->draft, key, &item.value);
     return item_equal(&item, items_find(&writer->tree, key)) ||
-           bank_file_save_item(writer->database, id, key, &item, error);
+           bank_file_save_item(writer->database, id, &writer->tree, &item, error);
 }
 
 /* Two cards can differ only where one of them differs from the blank. */

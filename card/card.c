@@ -135,7 +135,7 @@ static bool load(struct card *card, const char *name, bool power, bool sync, str
     const bool loaded = bank_file_find(database, imsi, &card->claim.id, error) &&
                         (!power || open_bank_claim(card->bank, &card->claim, error)) &&
                         (!sync || database_set_sync(database, true, error)) &&
-                        bank_file_load_card(database, card->claim.id, &card->store.own, error);
+                        bank_file_load_card(database, card->claim.id, &card->store, error);
     open_bank_leave(card->bank);
     return loaded;
 }

@@ -5,7 +5,7 @@
 #include "apdu/names.h"
 #include "apdu/tlv.h"
 #include "card/catalog.h"
-#include "card/os/files.h"
+#include "card/profile/ef_dir.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -99,10 +99,13 @@ static bool set_link(struct store *store, struct file ef, const char *text, stru
     return true;
 }
 
-static bool delete (struct store *store, struct path path, struct error *error)
+static bool remove_file(struct store *store, struct path path, struct error *error)
 {
+    struct file file;
     if (path.depth == 1)
         return fail(error, ERROR_INPUT, "the MF cannot be deleted");
+    if (file_find(store, path, &file))
+        ef_dir_rename(store, file.aid, NO_BYTES);
     file_delete(store, path);
     return true;
 }
@@ -115,7 +118,7 @@ static bool set_fcp(struct store *store, struct path path, const char *text, str
     struct bytes objects;
     struct file file, parent, old = {0};
     if (names_match(text, "none"))
-        return delete (store, path, error);
+        return remove_file(store, path, error);
     if (!parse_content(text, &out, error))
         return false;
     if (!tlv_find(written(&out), TAG_FCP, &objects) || !fcp_decode_at(objects, path, &file) ||
@@ -126,6 +129,8 @@ static bool set_fcp(struct store *store, struct path path, const char *text, str
         return fail(error, ERROR_INPUT, "the card has no such directory");
 
     const bool exists = file_find(store, path, &old);
+    if (exists)
+        ef_dir_rename(store, old.aid, file.aid);
     if (exists && same_shape(&old, &file)) {
         file.link = old.link;
         file.hidden = old.hidden;

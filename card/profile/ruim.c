@@ -3,6 +3,7 @@
 #include "apdu/alpha.h"
 #include "apdu/hex.h"
 #include "card/apps/usim/usim.h"
+#include "card/crypto/hash.h"
 #include "card/profile/part.h"
 #include "card/profile/tree.h"
 
@@ -234,23 +235,26 @@ static void derive_provider_name(const struct draft *draft)
     ef_replace(draft->store, CDMA_EF(FID_CDMA_SPN), 0, written(&out));
 }
 
-static bool ensure_esn(const struct draft *draft, struct error *error)
+/* A pseudo-ESN ends in a hash, and the same IMSI then always gives the same card. */
+static void ensure_esn(struct store *store)
 {
-    uint8_t esn[CAVE_ESN_LEN] = {PSEUDO_ESN_PREFIX};
+    uint8_t esn[SHA256_LEN] = {0};
+    char imsi[IMSI_SIZE] = "";
     uint32_t present;
-    if (read_esn(draft->store, &present))
-        return true;
-    if (!draft_random(esn + 1, sizeof esn - 1, error))
-        return false;
-    write_esn(draft->store, esn);
-    return true;
+    if (read_esn(store, &present))
+        return;
+    usim_shown_imsi(store, imsi);
+    hash_sha256(PARTS(bytes_of_text("esn"), bytes_of_text(imsi)), esn);
+    esn[0] = PSEUDO_ESN_PREFIX;
+    write_esn(store, esn);
 }
 
 static bool derive(struct draft *draft, struct error *error)
 {
     derive_imsi_m(draft);
     derive_provider_name(draft);
-    return ensure_esn(draft, error) && draft_ensure_key(draft, ITEM_AKEY, CAVE_AKEY_LEN, error) &&
+    ensure_esn(draft->store);
+    return draft_ensure_key(draft, ITEM_AKEY, CAVE_AKEY_LEN, error) &&
            draft_ensure_key(draft, ITEM_SSD, CAVE_SSD_LEN, error);
 }
 

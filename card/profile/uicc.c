@@ -1,18 +1,11 @@
 #include "card/profile/uicc.h"
 
 #include "apdu/names.h"
-#include "apdu/tlv.h"
+#include "card/profile/ef_dir.h"
 #include "card/profile/part.h"
 #include "card/profile/tree.h"
 
 #include <string.h>
-
-/* TS 102 221 13.1 */
-enum {
-    TAG_APPLICATION = 0x61,
-    TAG_AID = 0x4F,
-    TAG_LABEL = 0x50,
-};
 
 /* TS 102 221 6.3 */
 #define DEFAULT_ATR                                                                     \
@@ -43,52 +36,6 @@ static bool is_offered(const struct store *store, const struct application *appl
                        struct file *directory)
 {
     return file_find(store, PATH(application->directory), directory) && !directory->hidden;
-}
-
-/* The record that lists this AID, or if that is empty the first free one; 0 if there is none. */
-static size_t find_listing(const struct store *store, const struct file *dir, struct bytes aid)
-{
-    for (size_t number = 1; number <= file_record_count(dir); number++) {
-        uint8_t record[RECORD_LEN_MAX];
-        struct bytes template = NO_BYTES, listed = NO_BYTES;
-        file_read(store, dir, (number - 1) * dir->record_len, dir->record_len, record);
-        tlv_find(bytes_at(record, dir->record_len), TAG_APPLICATION, &template);
-        tlv_find(template, TAG_AID, &listed);
-        if (bytes_equal(listed, aid))
-            return number;
-    }
-    return 0;
-}
-
-static void unlist(struct store *store, const struct file *dir, size_t number)
-{
-    uint8_t later[FILE_SIZE_MAX];
-    const size_t start = number * dir->record_len;
-    file_read(store, dir, start, dir->size - start, later);
-    file_write(store, dir, start - dir->record_len, bytes_at(later, dir->size - start));
-    ef_replace(store, dir->path, file_record_count(dir), NO_BYTES);
-}
-
-/* Other records of EF_DIR are kept: they may list what a user created. */
-static bool update_listing(struct store *store, const struct file *adf, const char *label)
-{
-    uint8_t record[RECORD_LEN_MAX];
-    struct byte_writer out = WRITER_OF(record);
-    struct file dir;
-    if (!file_find(store, EF_DIR, &dir))
-        return false;
-    size_t number = find_listing(store, &dir, adf->aid);
-    if (adf->hidden && number)
-        unlist(store, &dir, number);
-    if (adf->hidden || number)
-        return true;
-
-    const size_t start = tlv_open(&out, TAG_APPLICATION);
-    tlv_write(&out, TAG_AID, adf->aid);
-    tlv_write(&out, TAG_LABEL, bytes_of_text(label));
-    tlv_close(&out, start);
-    number = find_listing(store, &dir, NO_BYTES);
-    return number && ef_replace(store, EF_DIR, number, written(&out));
 }
 
 /* A set of applications, by their places in the table. */
@@ -129,7 +76,7 @@ static bool set_apps(struct draft *draft, const struct setting *setting, const c
         directory.hidden = !(chosen & 1U << i);
         file_save(draft->store, &directory);
         if (application->label &&
-            !setting_stored(update_listing(draft->store, &directory, application->label), "EF.DIR",
+            !setting_stored(ef_dir_update(draft->store, &directory, application->label), "EF.DIR",
                             error))
             return false;
     }

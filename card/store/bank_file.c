@@ -14,8 +14,11 @@ static const char *const steps[] = {
     "CREATE TABLE tree (key TEXT PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID;"
     "CREATE TABLE card (id INTEGER PRIMARY KEY, imsi TEXT UNIQUE, iccid TEXT);"
     "CREATE INDEX card_by_iccid ON card (iccid);"
-    /* A NULL value hides the tree's item of that key. */
-    "CREATE TABLE item (card INTEGER, key TEXT, value BLOB, PRIMARY KEY (card, key)) WITHOUT "
+    /*
+     * A key that the tree has is given by its place among the tree's keys, from 0, which saves a
+     * quarter of a bank's size. A NULL value hides the tree's item.
+     */
+    "CREATE TABLE item (card INTEGER, key, value BLOB, PRIMARY KEY (card, key)) WITHOUT "
     "ROWID;",
 };
 
@@ -26,37 +29,49 @@ const struct database_format card_file_format = {
     .version = COUNT_OF(steps),
 };
 
-static bool load_items(struct query query, struct items *items, struct error *error)
+/* NULL for a place that the tree lacks. */
+static const char *key_in_row(const struct query *query, const struct items *tree)
+{
+    if (!tree || !query_is_int(query, 0))
+        return query_text(query, 0);
+    const uint64_t place = (uint64_t)query_int(query, 0);
+    return place < tree->count ? tree->at[place]->key : NULL;
+}
+
+static bool load_items(struct query query, const struct items *tree, struct items *items,
+                       struct error *error)
 {
     size_t bytes = 0;
     bool sane = true, loaded = true;
     while (sane && loaded && query_next(&query)) {
         const bool erased = query_is_null(&query, 1);
-        const char *key = query_text(&query, 0);
+        const char *key = key_in_row(&query, tree);
         const struct bytes value = query_bytes(&query, 1);
         bytes += value.len;
-        sane = strlen(key) < STORE_KEY_SIZE && items->count < ITEMS_MAX && bytes <= ITEM_BYTES_MAX;
-        loaded = items_put(items, key, value, erased);
+        sane = key && strlen(key) < STORE_KEY_SIZE && items->count < ITEMS_MAX &&
+               bytes <= ITEM_BYTES_MAX;
+        loaded = sane && items_put(items, key, value, erased);
     }
     if (!query_end(&query, error))
         return false;
     if (!sane)
-        return fail(error, ERROR_INPUT, "%s: the card file is damaged (it holds too much)",
+        return fail(error, ERROR_INPUT, "%s: the card file is damaged (an item is out of bounds)",
                     database_path(query.database));
     return loaded || fail_no_memory(error);
 }
 
 bool bank_file_load_tree(struct database *database, struct items *tree, struct error *error)
 {
-    return load_items(query_start(database, "SELECT key, value FROM tree", NO_VALUES), tree, error);
+    return load_items(query_start(database, "SELECT key, value FROM tree", NO_VALUES), NULL, tree,
+                      error);
 }
 
-bool bank_file_load_card(struct database *database, int64_t id, struct items *own,
+bool bank_file_load_card(struct database *database, int64_t id, struct store *store,
                          struct error *error)
 {
     return load_items(
-        query_start(database, "SELECT key, value FROM item WHERE card = ?", SQL(sql_int(id))), own,
-        error);
+        query_start(database, "SELECT key, value FROM item WHERE card = ?", SQL(sql_int(id))),
+        store->shared, &store->own, error);
 }
 
 /* Counts the rows of a query for ids, and keeps the last. */
@@ -134,16 +149,19 @@ bool bank_file_add_card(struct database *database, struct card_keys keys, bool u
     return count == 0 || fail_taken("iccid", keys.iccid, error);
 }
 
-bool bank_file_save_item(struct database *database, int64_t id, const char *key,
+bool bank_file_save_item(struct database *database, int64_t id, const struct items *tree,
                          const struct item *item, struct error *error)
 {
-    if (!item)
+    size_t place;
+    const bool in_tree = items_place(tree, item->key, &place);
+    const struct sql_value key = in_tree ? sql_int((int64_t)place) : sql_text(item->key);
+    if (item_equal(item, in_tree ? tree->at[place] : NULL))
         return query_run(database, "DELETE FROM item WHERE card = ? AND key = ?",
-                         SQL(sql_int(id), sql_text(key)), error);
+                         SQL(sql_int(id), key), error);
     return query_run(
         database,
         "INSERT INTO item VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value",
-        SQL(sql_int(id), sql_text(key), item->erased ? sql_null() : sql_blob(item->value)), error);
+        SQL(sql_int(id), key, item->erased ? sql_null() : sql_blob(item->value)), error);
 }
 
 /* A card whose EF_IMSI holds no IMSI is still found by its last. */
@@ -160,11 +178,9 @@ static bool save_items(struct database *database, int64_t id, const struct store
                        struct error *error)
 {
     const struct item *item;
-    for (size_t i = 0; (item = store_changed(store, i)); i++) {
-        const bool needed = !item_equal(item, items_find(store->shared, item->key));
-        if (!bank_file_save_item(database, id, item->key, needed ? item : NULL, error))
+    for (size_t i = 0; (item = store_changed(store, i)); i++)
+        if (!bank_file_save_item(database, id, store->shared, item, error))
             return false;
-    }
     return true;
 }
 

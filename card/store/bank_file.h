@@ -16,7 +16,8 @@ struct card_keys {
 };
 
 bool bank_file_load_tree(struct database *database, struct items *tree, struct error *error);
-bool bank_file_load_card(struct database *database, int64_t id, struct items *own,
+/* Into a store whose shared items are the tree. */
+bool bank_file_load_card(struct database *database, int64_t id, struct store *store,
                          struct error *error);
 /* Without an IMSI, the file's only card. */
 bool bank_file_find(struct database *database, const char *imsi, int64_t *id, struct error *error);
@@ -27,8 +28,8 @@ bool bank_file_save_tree(struct database *database, const struct items *tree, st
 /* Refuses an IMSI that the file has, and on request an ICCID. */
 bool bank_file_add_card(struct database *database, struct card_keys keys, bool unique_iccid,
                         int64_t *id, struct error *error);
-/* `item` is the card's own for that key, or NULL if it has none. */
-bool bank_file_save_item(struct database *database, int64_t id, const char *key,
+/* An item that equals the tree's takes no row. */
+bool bank_file_save_item(struct database *database, int64_t id, const struct items *tree,
                          const struct item *item, struct error *error);
 /* The changes of one commit. `keys` is NULL unless they may have changed too. */
 bool bank_file_save_changes(struct database *database, int64_t id, const struct store *store,

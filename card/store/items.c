@@ -57,11 +57,17 @@ static size_t place_of(const struct items *items, const char *key, bool *found)
     return low;
 }
 
-const struct item *items_find(const struct items *items, const char *key)
+bool items_place(const struct items *items, const char *key, size_t *place)
 {
     bool found;
-    const size_t place = place_of(items, key, &found);
-    return found ? items->at[place] : NULL;
+    *place = place_of(items, key, &found);
+    return found;
+}
+
+const struct item *items_find(const struct items *items, const char *key)
+{
+    size_t place;
+    return items_place(items, key, &place) ? items->at[place] : NULL;
 }
 
 const struct item *items_after(const struct items *items, const char *key)

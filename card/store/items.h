@@ -25,6 +25,8 @@ struct items {
 
 void items_clear(struct items *items);
 const struct item *items_find(const struct items *items, const char *key);
+/* Where in `at` the item of this key is. False if there is none. */
+bool items_place(const struct items *items, const char *key, size_t *place);
 /* The first item whose key sorts after `key`, or NULL. */
 const struct item *items_after(const struct items *items, const char *key);
 

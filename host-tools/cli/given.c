@@ -36,7 +36,7 @@ static char *bare_value(char *value)
     return text_trim(value);
 }
 
-static bool read_line(char *line, struct pairs *profile, struct error *error)
+static bool read_line(char *line, const char *place, struct given *given, struct error *error)
 {
     line = text_trim(text_plain_spaces(line));
     if (*line == '\0' || *line == '#' || *line == ';')
@@ -46,37 +46,53 @@ static bool read_line(char *line, struct pairs *profile, struct error *error)
         return fail(error, ERROR_INPUT, "not of the form KEY = VALUE");
     *equals = '\0';
     const char *name = text_trim(line), *value = bare_value(equals + 1);
-    if (pairs_get(profile, name))
+    if (pairs_get(&given->places, name))
         return fail(error, ERROR_INPUT, "%s is given twice", name);
-    if (profile->count == PROFILE_SETTINGS_MAX)
+    if (given->places.count == PROFILE_SETTINGS_MAX)
         return fail(error, ERROR_INPUT, "more than %d settings", PROFILE_SETTINGS_MAX);
-    return profile_knows(name, error) && pairs_add(profile, name, value, error);
+    return profile_knows(name, error) && pairs_add(&given->places, name, place, error) &&
+           pairs_add(&given->settings, name, value, error);
 }
 
-static bool read_profile(const char *path, struct pairs *profile, struct error *error)
+static bool read_profile(const char *path, struct given *given, struct error *error)
 {
     struct text_file *file = text_file_open(path, error);
-    char *line;
+    char *line, place[sizeof error->text];
     bool read = file;
-    while (read && (read = text_file_line(file, &line, error)) && line)
-        read = read_line(line, profile, error) ||
-               fail_in(error, "%s:%zu", text_file_name(file), text_file_line_number(file));
+    while (read && (read = text_file_line(file, &line, error)) && line) {
+        snprintf(place, sizeof place, "%s:%zu", text_file_name(file), text_file_line_number(file));
+        read = read_line(line, place, given, error) || fail_in(error, "%s", place);
+    }
     text_file_close(file);
     return read;
 }
 
-bool given_settings(const struct arguments *arguments, size_t first, struct pairs *settings,
-                    struct error *error)
+bool given_read(const struct arguments *arguments, size_t first, struct given *given,
+                struct error *error)
 {
     const char *path = option_value(arguments, "profile");
     struct pairs operands = {0};
-    bool read = !path || read_profile(path, settings, error);
+    bool read = !path || read_profile(path, given, error);
     for (size_t i = first; read && i < arguments->operand_count; i++)
         read = pairs_parse(&operands, arguments->operands[i], error);
     for (size_t i = 0; read && i < operands.count; i++)
-        read = pairs_set(settings, operands.item[i].name, operands.item[i].value, error);
+        read = pairs_set(&given->settings, operands.item[i].name, operands.item[i].value, error) &&
+               pairs_set(&given->places, operands.item[i].name, "", error);
     pairs_clear(&operands);
     return read;
+}
+
+bool given_end(struct given *given, bool done, struct error *error)
+{
+    char name[sizeof error->text];
+    const char *end = done ? NULL : strstr(error->text, ": ");
+    snprintf(name, sizeof name, "%.*s", end ? (int)(end - error->text) : 0, error->text);
+    const char *place = pairs_get(&given->places, name);
+    if (end && place && *place)
+        error_locate(error, "%s", place);
+    pairs_clear(&given->settings);
+    pairs_clear(&given->places);
+    return done;
 }
 
 void given_warn(void *context, const char *text)

@@ -7,9 +7,17 @@
 /* --profile */
 extern const struct option given_options[];
 
+/* Starts as {0}. */
+struct given {
+    struct pairs settings;
+    struct pairs places; /* "FILE:LINE", of those that a profile file gave */
+};
+
 /* The operands from `first` on, and what the profile file adds to them. */
-bool given_settings(const struct arguments *arguments, size_t first, struct pairs *settings,
-                    struct error *error);
+bool given_read(const struct arguments *arguments, size_t first, struct given *given,
+                struct error *error);
+/* Frees it and returns `done`. An error about a setting from the profile file gets its line. */
+bool given_end(struct given *given, bool done, struct error *error);
 /* The `warn` of a struct issuer: to standard error, but no more than a screenful. */
 void given_warn(void *context, const char *text);
 /* The table of settings, for --help. */

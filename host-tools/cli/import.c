@@ -78,14 +78,12 @@ static bool import(struct work *work, const struct arguments *arguments, struct 
 
 static int run(const struct arguments *arguments, struct error *error)
 {
-    struct pairs given = {0};
-    struct work work = {.import = {&work.source, &given, add_card, .context = &work}};
-    const bool done =
-        given_settings(arguments, 2, &given, error) && import(&work, arguments, error);
+    struct given given = {0};
+    struct work work = {.import = {&work.source, &given.settings, add_card, .context = &work}};
+    const bool done = given_read(arguments, 2, &given, error) && import(&work, arguments, error);
     import_free(&work.import);
     source_close(&work.source);
-    pairs_clear(&given);
-    return exit_status(done, error);
+    return exit_status(given_end(&given, done, error), error);
 }
 
 static void print_formats(void)

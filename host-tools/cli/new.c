@@ -110,16 +110,15 @@ static bool make(const struct arguments *arguments, struct pairs *settings, uint
 
 static int run(const struct arguments *arguments, struct error *error)
 {
-    struct pairs settings = {0};
+    struct given given = {0};
     uint64_t count = 1;
     if (strchr(arguments->operands[0], '=') && !strchr(arguments->operands[0], '/'))
         return exit_status(fail(error, ERROR_INPUT, "name the card's file before its settings"),
                            error);
     const bool done = option_number(arguments, "count", 1, COUNT_MAX, &count, error) &&
-                      given_settings(arguments, 1, &settings, error) &&
-                      make(arguments, &settings, count, error);
-    pairs_clear(&settings);
-    return exit_status(done, error);
+                      given_read(arguments, 1, &given, error) &&
+                      make(arguments, &given.settings, count, error);
+    return exit_status(given_end(&given, done, error), error);
 }
 
 const struct subcommand new_subcommand = {

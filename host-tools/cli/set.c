@@ -5,16 +5,15 @@ static int run(const struct arguments *arguments, struct error *error)
 {
     const struct issuer issuer = {.warn = given_warn};
     const struct card_options options = {.sync = true};
-    struct pairs settings = {0};
+    struct given given = {0};
     struct card *card = NULL;
     const bool done =
-        given_settings(arguments, 1, &settings, error) &&
-        (settings.count > 0 || fail(error, ERROR_INPUT, "name a setting, as KEY=VALUE")) &&
+        given_read(arguments, 1, &given, error) &&
+        (given.settings.count > 0 || fail(error, ERROR_INPUT, "name a setting, as KEY=VALUE")) &&
         (card = card_open(arguments->operands[0], &options, error)) &&
-        card_change(card, &settings, &issuer, error);
+        card_change(card, &given.settings, &issuer, error);
     card_close(card);
-    pairs_clear(&settings);
-    return exit_status(done, error);
+    return exit_status(given_end(&given, done, error), error);
 }
 
 const struct subcommand set_subcommand = {

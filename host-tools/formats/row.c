@@ -9,7 +9,7 @@
 /* '001 and ="001" */
 static char *without_marks(char *cell)
 {
-    cell = text_trim(cell);
+    cell = text_trim(text_plain_spaces(cell));
     const size_t len = strlen(cell);
     if (cell[0] == '\'') {
         /* Both ends are quoted where a tool wrote a string, and not where we marked a formula. */

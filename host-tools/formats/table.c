@@ -153,8 +153,6 @@ static bool read_rows(struct table *table, size_t first_line, struct error *erro
             if (!is_row)
                 continue;
         }
-        if (table->row->delimiter == BY_WHITE_SPACE)
-            text_plain_spaces(text);
         if (!row_read(table->row, text, error))
             return import_fail_at(table->import, at_line(line), error);
         if (table->row->complete &&

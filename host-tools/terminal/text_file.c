@@ -253,6 +253,11 @@ static size_t recode_windows_1252(uint8_t *line, size_t len)
     return recoded;
 }
 
+static bool is_between_characters(struct text_file *file)
+{
+    return file->encoding.width > 1 || !have(file, 1) || (file->rest.data[0] & 0xC0) != 0x80;
+}
+
 /* Gathers a line. Returns what stopped it, which is a plain character if it grew too long. */
 static int32_t gather(struct text_file *file, bool in_pieces, size_t *len)
 {
@@ -268,8 +273,7 @@ static int32_t gather(struct text_file *file, bool in_pieces, size_t *len)
             file->line[(*len)++] = (uint8_t)c;
         else
             *len += utf8_store(file->line + *len, (uint32_t)c);
-        /* After ASCII, so that no character is cut in two. */
-        if (in_pieces && *len >= TEXT_LINE_MAX - PIECE_MARGIN && c < 0x80) {
+        if (in_pieces && *len >= TEXT_LINE_MAX - PIECE_MARGIN && is_between_characters(file)) {
             c = END_OF_PIECE;
             break;
         }

@@ -50,7 +50,7 @@ def test_opc_follows_op_and_k():
 @pytest.mark.parametrize("settings, file, content", [
     (["imsi=26201123456789"], "MF/DF.GSM/EF.IMSI", "0821261021436587F9"),
     (["imsi=310150123456789", "mnc-length=3"], "MF/ADF.USIM/EF.HPLMNwAcT", "130051C880"),
-    (["iccid=8988 2110 0000 0005 010F"], "MF/EF.ICCID", "988812010000000510F0"),
+    (["iccid=8988 2110 0000 0005 010F"], "MF/EF.ICCID", "988812010000005010F0"),
     (["msisdn=+49 151"], "MF/DF.TELECOM/EF.MSISDN", "FF" * 10 + "04919451F1"),
     (["spn=Zü@"], "MF/DF.GSM/EF.SPN", "005A7E00"),
     (["spn=Сеть 1"], "MF/ADF.USIM/EF.SPN", "00810608A1B5C2CC2031"),
@@ -225,9 +225,12 @@ def test_a_change_to_one_card_of_a_bank_reaches_no_other():
     assert "duplicate" in vuicc("set", "bank.db:001010000000007", "imsi=001010000000002", status=2).stderr
 
 
-def test_a_bank_takes_under_a_kibibyte_a_card():
-    vuicc("new", "bank.db", "--count", "1000", "pmsi=on", "msisdn=+49100000", "--network", "net.db")
-    assert os.path.getsize("bank.db") < 1000 * 1024
+def test_a_bank_takes_under_a_kibibyte_a_card_even_where_all_differs():
+    rows = [f"{1010000000000 + n:015},+49{n},{n:032},{n:032},{n:012},{n:04},{n:04}" + f",{n:08}" * 3
+            for n in range(2000)]
+    vuicc("import", "-", "bank.db", "pmsi=on", "--network", "net.db",
+          input="\n".join(["imsi,msisdn,k,op,sqn,pin1,pin2,puk1,puk2,adm1"] + rows))
+    assert os.path.getsize("bank.db") < len(rows) * 1024
 
 
 def power(spawn, card, command=SELECT_USIM):

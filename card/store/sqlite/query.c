@@ -64,6 +64,11 @@ bool query_is_null(const struct query *query, int column)
     return sqlite3_column_type(query->statement, column) == SQLITE_NULL;
 }
 
+bool query_is_int(const struct query *query, int column)
+{
+    return sqlite3_column_type(query->statement, column) == SQLITE_INTEGER;
+}
+
 int64_t query_int(const struct query *query, int column)
 {
     return sqlite3_column_int64(query->statement, column);

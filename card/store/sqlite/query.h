@@ -71,6 +71,7 @@ bool query_run(struct database *database, const char *sql, struct sql_values val
 
 /* Columns count from 0. Text and bytes last until the next row; a NULL reads as empty or 0. */
 bool query_is_null(const struct query *query, int column);
+bool query_is_int(const struct query *query, int column);
 int64_t query_int(const struct query *query, int column);
 const char *query_text(const struct query *query, int column);
 struct bytes query_bytes(const struct query *query, int column);

@@ -1,0 +1,79 @@
+#include "card/profile/ef_dir.h"
+
+#include "apdu/tlv.h"
+#include "card/apps/applications.h"
+
+enum {
+    TAG_APPLICATION = 0x61,
+    TAG_AID = 0x4F,
+    TAG_LABEL = 0x50,
+};
+
+static struct bytes read_object(const struct store *store, const struct file *dir, size_t number,
+                                uint32_t tag, uint8_t record[RECORD_LEN_MAX])
+{
+    struct bytes template = NO_BYTES, value = NO_BYTES;
+    file_read(store, dir, (number - 1) * dir->record_len, dir->record_len, record);
+    tlv_find(bytes_at(record, dir->record_len), TAG_APPLICATION, &template);
+    tlv_find(template, tag, &value);
+    return value;
+}
+
+/* The record that lists this AID, or if that is empty the first free one; 0 if there is none. */
+static size_t find_listing(const struct store *store, const struct file *dir, struct bytes aid)
+{
+    for (size_t number = 1; number <= file_record_count(dir); number++) {
+        uint8_t record[RECORD_LEN_MAX];
+        if (bytes_equal(read_object(store, dir, number, TAG_AID, record), aid))
+            return number;
+    }
+    return 0;
+}
+
+static void unlist(struct store *store, const struct file *dir, size_t number)
+{
+    uint8_t later[FILE_SIZE_MAX];
+    const size_t start = number * dir->record_len;
+    file_read(store, dir, start, dir->size - start, later);
+    file_write(store, dir, start - dir->record_len, bytes_at(later, dir->size - start));
+    ef_replace(store, dir->path, file_record_count(dir), NO_BYTES);
+}
+
+static bool write_listing(struct store *store, size_t number, struct bytes aid, struct bytes label)
+{
+    uint8_t record[RECORD_LEN_MAX];
+    struct byte_writer out = WRITER_OF(record);
+    const size_t start = tlv_open(&out, TAG_APPLICATION);
+    tlv_write(&out, TAG_AID, aid);
+    tlv_write(&out, TAG_LABEL, label);
+    tlv_close(&out, start);
+    return number && !out.failed && ef_replace(store, EF_DIR, number, written(&out));
+}
+
+bool ef_dir_update(struct store *store, const struct file *adf, const char *label)
+{
+    struct file dir;
+    if (!file_find(store, EF_DIR, &dir))
+        return false;
+    const size_t number = find_listing(store, &dir, adf->aid);
+    if (adf->hidden && number)
+        unlist(store, &dir, number);
+    if (adf->hidden || number)
+        return true;
+
+    return write_listing(store, find_listing(store, &dir, NO_BYTES), adf->aid,
+                         bytes_of_text(label));
+}
+
+void ef_dir_rename(struct store *store, struct bytes old_aid, struct bytes aid)
+{
+    uint8_t record[RECORD_LEN_MAX];
+    struct file dir;
+    if (old_aid.len == 0 || bytes_equal(old_aid, aid) || !file_find(store, EF_DIR, &dir))
+        return;
+    const size_t number = find_listing(store, &dir, old_aid);
+    if (number && aid.len)
+        write_listing(store, number, aid, read_object(store, &dir, number, TAG_LABEL, record));
+    else if (number)
+        unlist(store, &dir, number);
+}
