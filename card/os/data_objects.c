@@ -155,7 +155,7 @@ uint16_t run_set_data(struct exchange *exchange)
 
     /* The answer, which stays empty, lends its room. */
     struct byte_writer object = exchange->answer;
-    uint32_t tag;
+    uint32_t tag = 0;
     write_bytes(&object, bytes_slice(store_bytes(exchange->memory, key), 0, start));
     write_bytes(&object, data);
     sw = object.failed ? SW_NOT_ENOUGH_MEMORY : take_object(exchange, &ef, written(&object), &tag);

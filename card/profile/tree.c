@@ -25,14 +25,16 @@ static void expand(const char *pattern, uint8_t *content, size_t len)
 {
     struct byte_writer out = writer_at(content, len);
     const char *at = pattern;
+    uint8_t last = 0;
     while (*at && out.len < len) {
         if (*at == '*') {
             at = pattern;
         } else if (*at == '.') {
             at += 2;
-            write_fill(&out, content[out.len - 1], len - out.len - strlen(at) / 2);
+            write_fill(&out, last, len - out.len - strlen(at) / 2);
         } else {
-            write_u8(&out, (uint8_t)(hex_digit(at[0]) * 16 + hex_digit(at[1])));
+            last = (uint8_t)(hex_digit(at[0]) * 16 + hex_digit(at[1]));
+            write_u8(&out, last);
             at += 2;
         }
     }

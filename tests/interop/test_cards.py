@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import BUILD, IMSI, K, OP, OPC, SELECT_USIM, SOURCE, VUICC, peer, run, vuicc, vuicc_json
+from harness import (BUILD, IMSI, K, OP, OPC, SELECT_USIM, SOURCE, VUICC, peer, run, vuicc,
+                     vuicc_json)
 
 READ_IMSI = [SELECT_USIM, "00B0870009"]
 
@@ -24,11 +25,21 @@ def test_a_new_card_has_the_defaults_and_random_keys():
     vuicc("new", "card.db")
     vuicc("new", "other.db")
     card = show()
-    assert {key: card[key] for key in ("imsi", "algo", "pin1", "puk2", "adm1", "pin1-enabled", "sqn")} == {
-        "imsi": IMSI, "algo": "milenage", "pin1": "1234", "puk2": "87654321", "adm1": "88888888",
-        "pin1-enabled": "off", "sqn": "000000000000"}
+    assert {
+        key: card[key]
+        for key in ("imsi", "algo", "pin1", "puk2", "adm1", "pin1-enabled", "sqn")
+    } == {
+        "imsi": IMSI,
+        "algo": "milenage",
+        "pin1": "1234",
+        "puk2": "87654321",
+        "adm1": "88888888",
+        "pin1-enabled": "off",
+        "sqn": "000000000000"
+    }
     assert all(card[key] != show("other.db")[key] for key in ("k", "opc", "akey"))
-    assert os.stat("card.db").st_mode & 0o777 == 0o600 and sorted(os.listdir()) == ["card.db", "other.db"]
+    assert os.stat("card.db").st_mode & 0o777 == 0o600 and sorted(
+        os.listdir()) == ["card.db", "other.db"]
 
 
 def test_secrets_are_shown_only_on_request():
@@ -58,8 +69,10 @@ def test_opc_follows_op_and_k():
     (["routing-indicator=71"], "MF/ADF.USIM/DF.5GS/EF.Routing_Indicator", "17FF0000"),
     (["impi=a@b"], "MF/ADF.ISIM/EF.IMPI", "8003614062"),
     (["7F20/6F7B=62F210"], "MF/ADF.USIM/EF.FPLMN", "62F210"),
-    (["adf.usim/ef.smsp:size=76", "ADF.USIM/EF.SMSP#2=01"], "MF/DF.TELECOM/EF.SMSP", "FF" * 38 + "01"),
-    (["7F10/AF01:fcp=620F820241218A01058B036F0605800102", "7F10/AF01=AB"], "MF/DF.TELECOM/AF01", "AB"),
+    (["adf.usim/ef.smsp:size=76", "ADF.USIM/EF.SMSP#2=01"
+      ], "MF/DF.TELECOM/EF.SMSP", "FF" * 38 + "01"),
+    (["7F10/AF01:fcp=620F820241218A01058B036F0605800102", "7F10/AF01=AB"
+      ], "MF/DF.TELECOM/AF01", "AB"),
 ])
 def test_a_setting_reaches_its_file_and_reads_back(settings, file, content):
     vuicc("new", "card.db")
@@ -81,8 +94,8 @@ def test_ims_identities_follow_the_imsi_unless_they_were_set():
 
 def test_an_application_that_is_switched_off_comes_back_whole():
     vuicc("new", "card.db", "impi=a@b", "apps=usim")
-    assert answers("00A4040C07A0000000871004", "00A4000C027F20", "A0A40000023F00", "00B202F426") == [
-        "6A82", "6A82", "6E00", "FF" * 38 + " 9000"]
+    assert answers("00A4040C07A0000000871004", "00A4000C027F20", "A0A40000023F00",
+                   "00B202F426") == ["6A82", "6A82", "6E00", "FF" * 38 + " 9000"]
     vuicc("set", "card.db", "apps=usim,isim")
     assert answers("00A4040C07A0000000871004", "00B0820005") == ["9000", "8003614062 9000"]
 
@@ -133,7 +146,8 @@ def test_an_odd_iccid_is_taken_with_a_warning():
 
 
 def test_what_show_prints_is_a_profile_even_from_windows():
-    vuicc("new", "card.db", "spn=a # b", "algo=tuak", "pin2-tries=1", "pmsi=on", "adm1=00ff00ff00ff00ff")
+    vuicc("new", "card.db", "spn=a # b", "algo=tuak", "pin2-tries=1", "pmsi=on",
+          "adm1=00ff00ff00ff00ff")
     text = vuicc("show", "card.db", "--secrets").stdout
     Path("profile").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
     vuicc("new", "copy.db", "--profile", "profile")
@@ -177,7 +191,8 @@ def test_a_foreign_or_damaged_file_is_named_and_left_alone(spoil, complaint):
     vuicc("new", "card.db", "--network", "net.db")
     spoil()
     before = Path("card.db").read_bytes()
-    for command in (["show", "card.db"], ["set", "card.db", "pin1=1111"], ["apdu", "--card", "card.db", "00"]):
+    for command in (["show", "card.db"], ["set", "card.db",
+                                          "pin1=1111"], ["apdu", "--card", "card.db", "00"]):
         errors = vuicc(*command, status=2).stderr
         assert complaint in errors and errors.count("\n") == 1
     assert Path("card.db").read_bytes() == before
@@ -205,24 +220,30 @@ def test_the_log_of_a_deleted_card_does_not_haunt_its_successor(spawn):
 
 
 def test_a_bank_has_rising_numbers_and_keys_of_its_own():
-    vuicc("new", "bank.db", "imsi=001010000000099", "iccid=8988211000000005093", "msisdn=+4999", "--count", "3")
+    vuicc("new", "bank.db", "imsi=001010000000099", "iccid=8988211000000005093", "msisdn=+4999",
+          "--count", "3")
     assert vuicc_json("show", "bank.db") == {"count": 3, "cards": [
         {"imsi": "001010000000099", "iccid": "8988211000000005093"},
         {"imsi": "001010000000100", "iccid": "8988211000000005101"},
         {"imsi": "001010000000101", "iccid": "8988211000000005119"}]}
     first, last = show("bank.db:001010000000099"), show("bank.db:001010000000101")
-    assert last["msisdn"] == "+5001" and last["k"] != first["k"] and last["impi"].startswith(last["imsi"])
+    assert last["msisdn"] == "+5001" and last["k"] != first["k"] and last["impi"].startswith(
+        last["imsi"])
     assert "bank.db:IMSI" in vuicc("set", "bank.db", "pin1=1111", status=2).stderr
     assert "no card with IMSI" in vuicc("show", "bank.db:001010000000102", status=2).stderr
-    assert "no room" in vuicc("new", "full.db", "imsi=001019999999999", "--count", "2", status=2).stderr
+    assert "no room" in vuicc("new", "full.db", "imsi=001019999999999", "--count", "2",
+                              status=2).stderr
 
 
 def test_a_change_to_one_card_of_a_bank_reaches_no_other():
     vuicc("new", "bank.db", "imsi=001010000000001", "spn=Lab", "--count", "2")
     second = show("bank.db:001010000000002", "--files")
-    vuicc("set", "bank.db:001010000000001", "imsi=001010000000007", "spn=", "DF.GSM:fcp=none", f"k={K}")
-    assert show("bank.db:001010000000002", "--files") == second and "spn" not in show("bank.db:001010000000007")
-    assert "duplicate" in vuicc("set", "bank.db:001010000000007", "imsi=001010000000002", status=2).stderr
+    vuicc("set", "bank.db:001010000000001", "imsi=001010000000007", "spn=", "DF.GSM:fcp=none",
+          f"k={K}")
+    assert show("bank.db:001010000000002",
+                "--files") == second and "spn" not in show("bank.db:001010000000007")
+    assert "duplicate" in vuicc("set", "bank.db:001010000000007", "imsi=001010000000002",
+                                status=2).stderr
 
 
 def test_a_bank_takes_under_a_kibibyte_a_card_even_where_all_differs():
@@ -235,7 +256,8 @@ def test_a_bank_takes_under_a_kibibyte_a_card_even_where_all_differs():
 
 def power(spawn, card, command=SELECT_USIM):
     """A process that holds the card, once it has answered the command."""
-    shell = spawn(VUICC, "shell", "--card", card, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+    shell = spawn(VUICC, "shell", "--card", card, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                  text=True)
     shell.stdin.write(command + "\n")
     shell.stdin.flush()
     assert shell.stdout.readline()
@@ -268,6 +290,7 @@ def test_the_example_program_reads_a_card_through_the_library():
 
 
 def test_the_library_exports_its_five_functions_alone():
-    symbols = run(peer("nm"), "-D", "--defined-only", next(BUILD.glob("lib*/**/libvuicc.so"))).stdout
+    symbols = run(peer("nm"), "-D", "--defined-only",
+                  next(BUILD.glob("lib*/**/libvuicc.so"))).stdout
     assert [line.split()[-1] for line in symbols.splitlines() if " T " in line] == [
         "vuicc_close", "vuicc_error", "vuicc_open", "vuicc_reset", "vuicc_transmit"]

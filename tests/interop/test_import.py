@@ -133,9 +133,11 @@ def test_every_format_may_come_from_windows(source):
 
 
 @pytest.mark.parametrize("content, complaint", [
-    (CSV.replace(ICCID, "8.98821E+18").replace(A, A[2:]), "line 2, column 1 (iccid): '8.98821E+18'"),
+    (CSV.replace(ICCID, "8.98821E+18").replace(A,
+                                               A[2:]), "line 2, column 1 (iccid): '8.98821E+18'"),
     (CSV.replace(ICCID2, '"8,98821E+18"'), "line 3, column 1 (iccid)"),
-    (CSV.replace(B, B[2:]), "line 3, column 2 (imsi): 1010000000502 seems to have lost its leading"),
+    (CSV.replace(B,
+                 B[2:]), "line 3, column 2 (imsi): 1010000000502 seems to have lost its leading"),
     (CSV.replace(B, A), f"line 3, column 2 (imsi): {A} is "),
     (CSV.replace(ICCID2, ICCID), f"line 3, column 1 (iccid): {ICCID} is a duplicate"),
     (CSV.replace(K2, K2[1:]), "line 3, column 3 (ki): k: needs 32 hex digits, not 31"),
@@ -149,7 +151,8 @@ def test_every_format_may_come_from_windows(source):
     (f"imsi,mnc,k,op\n{A},02,{K},{OP}\n", "line 2, column 2 (mnc): '02' is not the MNC"),
     (SOURCES["srsepc"][1].replace("ue1,mil", "ue1,comp"), "line 2, column 2 (Auth)"),
     (SOURCES["srsepc"][1].replace(",op,", ",top,"), "line 3, column 5 (OP_Type)"),
-    (SOURCES["hostapd"][1].replace(" 000000000060", ""), "line 2: 4 cells, where this format has 5"),
+    (SOURCES["hostapd"][1].replace(" 000000000060",
+                                   ""), "line 2: 4 cells, where this format has 5"),
     (SOURCES["lines"][1].replace(f'"{B}"', B[2:]), "line 2 (imsi): must be a string"),
     (SOURCES["array"][1][:-9], "the file is cut short"),
     (SOURCES["array"][1].replace('"op": null', '"op": nil'), "line 12, column 15: not JSON"),
@@ -204,7 +207,8 @@ def test_each_export_imports_back(name):
 
 def test_csv_keeps_every_setting():
     vuicc("new", "first.db", "--count", "2", "algo=tuak", "res-bits=128", "pmsi=on", "spn==1+1",
-          "msisdn=+4915", "pin1-enabled=on", "apps=usim,sim", "suci-scheme=a", "--network", "net.db")
+          "msisdn=+4915", "pin1-enabled=on", "apps=usim,sim", "suci-scheme=a", "--network",
+          "net.db")
     load(vuicc("export", "first.db", "--format", "csv", "--secrets").stdout)
     for imsi in cards():
         assert (vuicc_json("show", f"bank.db:{imsi}", "--secrets")
@@ -238,7 +242,8 @@ def test_a_card_that_the_format_cannot_hold_stops_the_export_before_it_starts():
 
 def test_exports_parse_elsewhere():
     load(CSV, "sqn=000000000060")
-    first, _ = yaml.safe_load_all(vuicc("export", "bank.db", "--format", "ueransim", "--secrets").stdout)
+    first, _ = yaml.safe_load_all(
+        vuicc("export", "bank.db", "--format", "ueransim", "--secrets").stdout)
     assert (first["supi"], first["mnc"], first["op"]) == (f"imsi-{A}", "01", OPC)
     lines = vuicc("export", "bank.db", "--format", "open5gs", "--secrets").stdout.splitlines()
     assert json.loads(lines[0])["security"]["sqn"] == {"$numberLong": "96"}
@@ -248,13 +253,15 @@ def test_osmo_hlr_loads_our_export_and_its_database_imports(spawn):
     load(CSV, "msisdn=", "sqn=000000001000")
     vuicc("set", f"bank.db:{A}", "msisdn=+4915112")
     hlr = OsmoHlr(spawn)
-    assert "% Unknown" not in hlr.vty(vuicc("export", "bank.db", "--format", "osmo-hlr", "--secrets").stdout)
+    assert "% Unknown" not in hlr.vty(
+        vuicc("export", "bank.db", "--format", "osmo-hlr", "--secrets").stdout)
     for imsi in BOTH:
         hlr.vuicc("auth", "aka", "--card", f"bank.db:{imsi}", "--gsup", GSUP)
 
     vuicc("import", "hlr.db", "back.db")
     assert keys("back.db") == BOTH and cards("back.db")[A]["msisdn"] == "4915112"
-    answer = json.loads(hlr.vuicc("auth", "aka", "--card", f"back.db:{A}", "--gsup", GSUP, "--json").stdout)
+    answer = json.loads(
+        hlr.vuicc("auth", "aka", "--card", f"back.db:{A}", "--gsup", GSUP, "--json").stdout)
     assert answer["ok"] and not any("Failure" in message["name"] for message in answer["messages"])
 
     hlr.add("001010000000503", f"aud2g comp128v1 ki {K}")

@@ -19,7 +19,8 @@ def fcp(*objects):
 
 
 def ef(fid, descriptor, size, rule="6f0601"):
-    return fcp(f"82{len(descriptor) // 2:02x}{descriptor} 8302{fid} 8a0105 8b03{rule} 8002{size:04x} 8800")
+    return fcp(
+        f"82{len(descriptor) // 2:02x}{descriptor} 8302{fid} 8a0105 8b03{rule} 8002{size:04x} 8800")
 
 
 # Name, FIDs, FCP and content. Record 2 of this card's EF.ARR forbids what ours allows.
@@ -27,14 +28,21 @@ FILES = [
     ("MF", "3f00", fcp("82027821 83023f00 8a0105 8c04261a0000"), None),
     ("MF/EF.ICCID", "3f00/2fe2", ef("2fe2", "4121", 10, "2f0609"), "988812010000005010f0"),
     ("MF/DF.GSM/EF.SPN", "3f00/7f20/6f46", ef("6f46", "4121", 17, "2f0601"), "0132470" + "f" * 27),
-    ("MF/ADF.USIM", "3f00/a0000000871002", fcp(f"82027821 83027fff 840c{AID} 8a0105 8b032f0601"), None),
-    ("MF/ADF.USIM/EF.IMSI", "3f00/a0000000871002/6f07", ef("6f07", "4121", 9), "083901511032547698"),
+    ("MF/ADF.USIM", "3f00/a0000000871002", fcp(f"82027821 83027fff 840c{AID} 8a0105 8b032f0601"),
+     None),
+    ("MF/ADF.USIM/EF.IMSI", "3f00/a0000000871002/6f07", ef("6f07", "4121",
+                                                           9), "083901511032547698"),
     ("MF/ADF.USIM/EF.AD", "3f00/a0000000871002/6fad", ef("6fad", "4121", 4), "00000003"),
-    ("MF/ADF.USIM/EF.SPN", "3f00/a0000000871002/6f46", ef("6f46", "4121", 17), "0133470" + "f" * 27),
+    ("MF/ADF.USIM/EF.SPN", "3f00/a0000000871002/6f46", ef("6f46", "4121",
+                                                          17), "0133470" + "f" * 27),
     ("MF/ADF.USIM/EF.ARR", "3f00/a0000000871002/6f06", ef("6f06", "4221000a02", 20), [OPEN, NEVER]),
-    ("MF/ADF.USIM/EF.SMSP", "3f00/a0000000871002/6f42", ef("6f42", "4221000302", 6), ["010203", "040506"]),
+    ("MF/ADF.USIM/EF.SMSP", "3f00/a0000000871002/6f42", ef("6f42", "4221000302",
+                                                           6), ["010203", "040506"]),
     ("MF/ADF.USIM/EF.OWN", "3f00/a0000000871002/af01", ef("af01", "4121", 2, "6f0602"), "1234"),
-    ("MF/ADF.USIM/EF.TLV", "3f00/a0000000871002/af02", ef("af02", "7921", 32), {128: "01ff", 129: "07"}),
+    ("MF/ADF.USIM/EF.TLV", "3f00/a0000000871002/af02", ef("af02", "7921", 32), {
+        128: "01ff",
+        129: "07"
+    }),
     ("MF/ADF.USIM/EF.Keys", "3f00/a0000000871002/6f08", ef("6f08", "4121", 99), None),
     ("MF/ADF.ARA-M", "3f00/a00000015141434c00", "None", None),
 ]
@@ -43,7 +51,10 @@ FILES = [
 def as_export(files):
     lines = ["Welcome to pySim-shell!"]
     for name, fids, header, body in files:
-        lines += ["#" * 80, f"# directory: {name} ({fids})", f"# RAW FCP Template: {header}", f"select {name}"]
+        lines += [
+            "#" * 80, f"# directory: {name} ({fids})", f"# RAW FCP Template: {header}",
+            f"select {name}"
+        ]
         if isinstance(body, str):
             lines.append(f"update_binary {body}")
         elif isinstance(body, list):
@@ -54,10 +65,22 @@ def as_export(files):
 
 
 def as_fsdump(files):
-    entries = {name: {"path": name.split("/"), "fcp_raw": header, **({"body": body} if body else {})}
-               for name, _, header, body in files}
+    entries = {
+        name: {
+            "path": name.split("/"),
+            "fcp_raw": header,
+            **({
+                "body": body
+            } if body else {})
+        }
+        for name, _, header, body in files
+    }
     entries["MF/EF.PL"] = {"path": ["MF", "EF.PL"], "error": {"sw_actual": "6a82"}}
-    return "Welcome to pySim-shell!\n" + json.dumps({"atr": "3b00", "aids": {}, "files": entries}, indent=4)
+    return "Welcome to pySim-shell!\n" + json.dumps({
+        "atr": "3b00",
+        "aids": {},
+        "files": entries
+    }, indent=4)
 
 
 def load(text, *arguments, **options):
@@ -74,19 +97,22 @@ def test_files_rules_and_identity_are_carried_over(form):
     report = load(form(FILES), *KEYS, "--network", "net.db").stdout
     assert "files (11)" in report and "could not read (1)" in report and "cannot hold (1)" in report
     card = vuicc_json("show", "card.db")
-    assert (card["imsi"], card["mnc-length"], card["iccid"]) == ("310150123456789", "3", "8988211000000005010")
+    assert (card["imsi"], card["mnc-length"], card["iccid"]) == ("310150123456789", "3",
+                                                                 "8988211000000005010")
     assert card["impi"].startswith("310150123456789@ims.mnc150.")
-    assert answers(f"00A4040C0C{AID}", "00A4000C026F42", "00B2020403", "00A4000C02AF02", "80CB00800180",
-                   "00A4000C02AF01", ADM, "00B0000002") == [
-        "9000", "9000", "040506 9000", "9000", "800201FF 9000", "9000", "9000", "6982"]
+    assert answers(f"00A4040C0C{AID}", "00A4000C026F42", "00B2020403", "00A4000C02AF02",
+                   "80CB00800180", "00A4000C02AF01", ADM, "00B0000002") == [
+                       "9000", "9000", "040506 9000", "9000", "800201FF 9000", "9000", "9000",
+                       "6982"
+                   ]
     vuicc("auth", "aka", "--card", "card.db", "--network", "net.db")
 
 
 @pytest.mark.parametrize("form", [as_export, as_fsdump])
 def test_files_that_the_dump_lacks_keep_their_content_and_their_rules(form):
     load(form(FILES), *KEYS)
-    assert answers(SELECT_USIM, "00B0880001", "00B0920001", "00D6920001FF", "00A4080C022F05", "00B0000002") == [
-        "9000", "07 9000", "0A 9000", "6982", "9000", "FFFF 9000"]
+    assert answers(SELECT_USIM, "00B0880001", "00B0920001", "00D6920001FF", "00A4080C022F05",
+                   "00B0000002") == ["9000", "07 9000", "0A 9000", "6982", "9000", "FFFF 9000"]
 
 
 def test_shared_files_part_only_where_the_plastic_card_differs():
@@ -104,10 +130,13 @@ def test_a_setting_wins_over_the_dump():
 
 
 def test_a_2g_sim_has_no_fcps():
-    load(as_export([
-        ("MF/DF.GSM/EF.IMSI", "3f00/7f20/6f07", "000000096f07040014f01401020000", "080910100000005010"),
-        ("MF/DF.TELECOM/EF.ADN", "3f00/7f10/6f3a", "000000206f3a040011f02201020110", ["41" * 16, "42" * 16]),
-    ]), *KEYS)
+    load(
+        as_export([
+            ("MF/DF.GSM/EF.IMSI", "3f00/7f20/6f07", "000000096f07040014f01401020000",
+             "080910100000005010"),
+            ("MF/DF.TELECOM/EF.ADN", "3f00/7f10/6f3a", "000000206f3a040011f02201020110",
+             ["41" * 16, "42" * 16]),
+        ]), *KEYS)
     assert vuicc_json("show", "card.db")["imsi"] == "001010000000501"
     assert answers("A0A40000027F10", "A0A40000026F3A", "A0B2020410")[2] == "42" * 16 + " 9000"
 
