@@ -109,8 +109,9 @@ class Machine:
             missing("the right to make namespaces")
         self.spawn = spawn
         self.root = Path(f"/proc/{holder.pid}/root")
-        self.enter = ["nsenter", f"--target={holder.pid}", "--mount", "--net", f"--wd={Path.cwd()}",
-                      *["--user", "--preserve-credentials"] * user,
+        # Without --root, a command in a chroot would land outside it, on the real /run.
+        self.enter = ["nsenter", f"--target={holder.pid}", "--mount", "--net", "--root",
+                      f"--wd={Path.cwd()}", *["--user", "--preserve-credentials"] * user,
                       "env", "--unset=PCSCLITE_CSOCK_NAME"]
         self.entry = self.root / "etc/reader.conf.d/vuicc"
         self.driver_socket = self.root / "run/pcscd/vuicc.sock"
