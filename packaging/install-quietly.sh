@@ -41,8 +41,10 @@ hide_vpcd() {
 before=$(installed_packages)
 forbid_starting
 apt-get update -qq || echo "Going on with the package lists as they are." >&2
+options=(-qq --yes --no-install-recommends -o Dpkg::Use-Pty=0 -o DPkg::Lock::Timeout=120)
+[[ -z ${CI-} ]] || options+=(-o Dpkg::Options::=--force-unsafe-io) # that machine is thrown away
 status=0
-apt-get install -qq --yes --no-install-recommends -o Dpkg::Use-Pty=0 "$@" >/dev/null || status=$?
+apt-get install "${options[@]}" "$@" >/dev/null || status=$?
 
 new_files=$(comm -13 <(echo "$before") <(installed_packages) | xargs -r dpkg-query --listfiles)
 while read -r daemon; do
