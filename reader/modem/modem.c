@@ -165,7 +165,7 @@ static void receive(void *state, struct bytes input)
 void modem_restart_card(struct modem *modem)
 {
     memset(modem->sessions, 0, sizeof modem->sessions);
-    sim_start(&modem->sim);
+    sim_reset(&modem->sim);
 }
 
 static void start(void *state, const struct seat *seat, struct serial_line line)

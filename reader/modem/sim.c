@@ -102,11 +102,10 @@ static uint16_t manage_channel(struct sim *sim, uint8_t action, uint8_t channel)
     return transmit_on(sim, 0, manage).sw;
 }
 
-void sim_start(struct sim *sim)
+void sim_reset(struct sim *sim)
 {
     sim->pin_presented = false;
     seat_reset(sim->seat);
-    select_application(sim, 0, USIM_AID);
 }
 
 /* The channel is opened when it is first needed, and again if the host closes it. */

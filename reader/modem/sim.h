@@ -26,8 +26,8 @@ enum sim_lock {
     SIM_NEEDS_PUK,
 };
 
-/* Resets the card and, as any modem does, leaves the USIM selected. */
-void sim_start(struct sim *sim);
+/* Selects no application afterwards, since pySim counts on being in the MF. */
+void sim_reset(struct sim *sim);
 
 /* One command as it is. Returns the data and the status word. */
 struct bytes sim_transmit(struct sim *sim, struct bytes command);

@@ -54,11 +54,11 @@ def modem(spawn):
 def test_pysim_gets_the_exact_framing_it_needs(modem):
     for command in ("AT", "ATZ", "AT+CSIM=?"):
         assert modem.ask(command) == command.encode() + b"\r\r\nOK\r\n"
-    assert modem.ask('AT+CSIM=14,"00a4000c023f00"') == (
-        b'AT+CSIM=14,"00a4000c023f00"\r\r\n+CSIM: 4,"9000"\r\n\r\nOK\r\n')
-    waiting = modem.csim("00a40004022f00")
-    assert waiting.startswith("61")
-    assert re.fullmatch("62.*83022F00.*9000", modem.csim("00c00000" + waiting[2:]))
+    # It tells a UICC by EF_DIR, which it selects at once: the MF must be current.
+    select = 'AT+CSIM=14,"00a40004022f00"'
+    framing = re.escape(select.encode()) + rb'\r\r\n\+CSIM: 4,"61([0-9A-F]{2})"\r\n\r\nOK\r\n'
+    waiting = re.fullmatch(framing, modem.ask(select))[1].decode()
+    assert re.fullmatch("62.*83022F00.*9000", modem.csim("00c00000" + waiting))
 
 
 def test_chat_reads_the_imsi(spawn):
@@ -81,8 +81,8 @@ def test_basic_commands_share_a_line_in_either_case(modem):
     assert modem.ask("ATQ0V1") == IMSI.encode() + b"\r\n0\r4\r\r\nOK\r\n"
 
 
-def test_the_usim_is_selected_and_the_modems_own_reads_leave_it_so(modem):
-    assert modem.csim("00A4000C026F07") == "9000"
+def test_the_modems_own_reads_leave_the_hosts_selection_alone(modem):
+    assert modem.csim(SELECT_USIM) == modem.csim("00A4000C026F07") == "9000"
     assert modem.lines("AT+CCID;+CPIN?;+CRSM=176,12258,0,0,10")[-1] == "OK"
     assert modem.csim("00B0000009") == ef_imsi(IMSI) + "9000"
     assert RES_CK_IK in modem.csim("00C00000" + modem.csim(CHALLENGE)[2:])
@@ -114,11 +114,25 @@ def test_restricted_access(modem, request_, answer):
     assert re.fullmatch(r"\+CRSM: " + answer, reply) and result == "OK"
 
 
-def test_an_update_reaches_the_card_file(spawn):
+def test_an_update_reaches_the_card(spawn):
     modem = modem_with(spawn)
     assert modem.lines('AT+CRSM=214,28539,0,0,3,"62F210"') == ["+CRSM: 144,0", "OK"]
     assert modem.lines("AT+CRSM=176,28539,0,0,3") == ['+CRSM: 144,0,"62F210"', "OK"]
-    assert [modem.csim(apdu) for apdu in ("00A4000C026F7B", "00B0000003")] == ["9000", "62F2109000"]
+    assert modem.csim(SELECT_USIM) == modem.csim("00A4000C026F7B") == "9000"
+    assert modem.csim("00B0000003") == "62F2109000"
+
+
+def test_a_data_object_moves_in_blocks(spawn):
+    modem = modem_with(spawn)
+    fcp = "62168202792183024F778A01058B036F0602800204008800"
+    for apdu in (SELECT_USIM, "0020000A083838383838383838", f"00E00000{len(fcp) // 2:02X}{fcp}"):
+        assert modem.csim(apdu) == "9000"
+    first, second = "8082012C" + "11" * 200, "22" * 100
+    assert modem.lines(f'AT+CRSM=219,20343,0,128,204,"{first}"')[0] == "+CRSM: 99,241"
+    assert modem.lines(f'AT+CRSM=219,20343,0,0,100,"{second}"')[0] == "+CRSM: 144,0"
+    assert modem.lines('AT+CRSM=203,20343,0,128,1,"80";+CRSM=203,20343,0,0,0') == [
+        f'+CRSM: 98,241,"{(first + second)[:512]}"',
+        f'+CRSM: 144,0,"{(first + second)[512:]}"', "OK"]
 
 
 def test_pin_and_puk(spawn):
@@ -177,12 +191,13 @@ def test_every_command_goes_through_apdus_and_the_pin_stays_out_of_the_trace(spa
 
 
 def test_bad_lines_are_refused(modem):
-    for line in ("hello", "\xff\x00\xfe", "AT\x00", "AT+", "AT+NOPE", "ATE2", "AT+CMEE=3", "AT+CIMI=1",
+    for line in ("hello", "\xff\x00\xfe", "AT\x00", "AT+", "AT+NOPE", "ATE2", "AT+CMEE=3",
+                 "AT+CIMI=1", "AT+CRSM=" + "," * 20, "AT+" + "C" * 40,
                  "AT+CSIM", 'AT+CSIM=14,"00A4', 'AT+CSIM=7,"00A4000C023F00"', 'AT+CSIM=4,"00A4"',
                  'AT+CSIM=9,"00A400000"', 'AT+CSIM=8,"00A4ZZ00"', 'AT+CSIM=8,"00A40000",1',
                  "AT+CRSM=176", "AT+CRSM=32,28423", "AT+CRSM=176,65536", "AT+CRSM=176,28423,256",
-                 'AT+CRSM=214,28539,0,0,4,"62F210"', "AT+CRSM=214,28539,0,0,0", "AT+CRSM=" + "," * 20,
-                 "AT+CCHC=99999999999999999999", 'AT+CCHO=""', 'AT+CIMI;+CPIN="', "AT+" + "C" * 40):
+                 'AT+CRSM=214,28539,0,0,4,"62F210"', "AT+CRSM=214,28539,0,0,0",
+                 "AT+CCHC=99999999999999999999", 'AT+CCHO=""', 'AT+CIMI;+CPIN="'):
         assert modem.lines(line) == ["ERROR"], line
     assert modem.lines("\xff\xfeAT+CIMI") == [IMSI, "OK"]
 
