@@ -1,6 +1,7 @@
 #include "reader/nfc/radio.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -29,8 +30,8 @@ bool radio_open(struct radio *radio, const char *connstring, struct error *error
         return fail(error, ERROR_INPUT,
                     "--nfc takes 1 to %zu characters, such as pn532_uart:/dev/ttyUSB0",
                     sizeof(nfc_connstring) - 1);
-    nfc_connstring name = "";
-    memcpy(name, connstring, strlen(connstring));
+    nfc_connstring name;
+    snprintf(name, sizeof name, "%s", connstring);
 
     setenv("LIBNFC_LOG_LEVEL", "0", false);
     nfc_init(&radio->context);

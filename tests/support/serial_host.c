@@ -1,0 +1,35 @@
+#include "support/serial_host.h"
+
+#include <stdlib.h>
+
+enum {
+    PIECE_LEN = 37,
+};
+
+static void collect(void *heard, struct bytes bytes)
+{
+    write_bytes(heard, bytes);
+}
+
+void serial_host_try(const struct serial_device *device, struct bytes input, struct bytes probe,
+                     struct bytes answer)
+{
+    struct error error;
+    const struct seat seat = {.card = card_open(NULL, NULL, &error)};
+    void *state = calloc(1, device->size);
+    if (!seat.card || !state)
+        abort();
+    uint8_t buffer[256];
+    struct byte_writer heard = WRITER_OF(buffer);
+    device->start(state, &seat, (struct serial_line){collect, &heard});
+    for (size_t done = 0; done < input.len; done += PIECE_LEN)
+        device->receive(state, bytes_slice(input, done, PIECE_LEN));
+    device->give_up(state);
+
+    heard = WRITER_OF(buffer);
+    device->receive(state, probe);
+    if (!bytes_equal(bytes_slice(written(&heard), heard.len - answer.len, SIZE_MAX), answer))
+        abort();
+    free(state);
+    card_close(seat.card);
+}
