@@ -114,6 +114,58 @@ static void a_replayed_auts_never_winds_the_counter_back(void **state)
     assert_int_equal(fetch(IMSI, DOMAIN_CS).sqn, last + 0x20);
 }
 
+/* Issues a vector, and fails the test if its SQN is among those issued so far. */
+static struct issued_vector fetch_new(enum vector_domain domain, uint64_t *issued, size_t *count)
+{
+    const struct issued_vector vector = fetch(IMSI, domain);
+    for (size_t i = 0; i < *count; i++)
+        assert_int_not_equal(vector.sqn, issued[i]);
+    issued[(*count)++] = vector.sqn;
+    return vector;
+}
+
+static void unused_vectors_never_make_an_sqn_go_out_twice(void **state)
+{
+    enum {
+        ROUNDS = 12,
+        UNUSED = 6
+    };
+    uint64_t issued[ROUNDS * (UNUSED + 2)];
+    size_t count = 0;
+    require(testbed_open(&bed, "sqn-delta=2", NULL, &error));
+    for (int round = 0; round < ROUNDS; round++) {
+        for (int i = 0; i < UNUSED; i++)
+            fetch_new(DOMAIN_WLAN, issued, &count);
+        struct issued_vector vector = fetch_new(DOMAIN_WLAN, issued, &count);
+        const struct resync resync = refusal_of(&vector);
+        for (int copy = 0; copy < 2; copy++)
+            require(network_resynchronise(&bed.network, IMSI, &resync, &error));
+        vector = fetch_new(DOMAIN_WLAN, issued, &count);
+        assert_int_equal(challenge(&vector).verdict, UICC_ACCEPTED);
+    }
+}
+
+static void a_window_card_is_led_around_the_numbers_that_were_issued(void **state)
+{
+    require(testbed_open(&bed, "sqn-check=window sqn-delta=4", NULL, &error));
+    fetch(IMSI, DOMAIN_CS);
+    require(testbed_require(&bed, "set sqn=000000000005; aka", &error)); /* 6 is refused, 2 taken */
+    static const uint64_t following[] = {3, 4, 5, 7};
+    for (size_t i = 0; i < COUNT_OF(following); i++)
+        assert_int_equal(fetch(IMSI, DOMAIN_CS).sqn, following[i]);
+}
+
+static void only_the_user_frees_a_window_full_of_unused_numbers(void **state)
+{
+    require(testbed_open(&bed, "sqn-check=window sqn-delta=2", NULL, &error));
+    fetch(IMSI, DOMAIN_CS);
+    fetch(IMSI, DOMAIN_CS);
+    assert_false(testbed_require(&bed, "aka", &error));
+    assert_contains(error.text, "sqn=000000000000");
+    assert_int_equal(fetch(IMSI, DOMAIN_CS).sqn, 4);
+    require(testbed_require(&bed, "set sqn=000000000000; aka; aka; aka; aka; aka", &error));
+}
+
 static void a_wrong_auts_changes_nothing(void **state)
 {
     require(testbed_open(&bed, "sqn=000000001000", NULL, &error) &&
@@ -265,6 +317,9 @@ int main(void)
         TEST(each_domain_has_its_own_ind),
         TEST(a_window_card_gets_consecutive_numbers),
         TEST(a_replayed_auts_never_winds_the_counter_back),
+        TEST(unused_vectors_never_make_an_sqn_go_out_twice),
+        TEST(a_window_card_is_led_around_the_numbers_that_were_issued),
+        TEST(only_the_user_frees_a_window_full_of_unused_numbers),
         TEST(a_wrong_auts_changes_nothing),
         TEST(the_last_sequence_number_does_not_wrap),
         TEST(more_subscribers_cost_no_more_steps),

@@ -2,39 +2,20 @@
 #include "network/home/vectors.h"
 
 #include "network/home/pseudonyms.h"
+#include "network/home/sequence.h"
 
 #include <string.h>
 
-/*
- * The counter moves up to SQN_MS. It moves down only when the card refuses the very last challenge
- * although that was ahead of it, which means too far ahead. So a late or replayed AUTS never makes
- * an SQN go out twice.
- */
-static bool resynchronise(struct subscriber *subscriber, const struct resync *resync,
-                          struct error *error)
+static bool resynchronise(struct network *network, struct subscriber *subscriber,
+                          const struct resync *resync, struct error *error)
 {
     struct aka_token token;
     if (!aka_open_auts(&subscriber->key, resync->rand, resync->auts, &token))
         return fail_crypto(error);
     if (!token.authentic)
         return fail(error, ERROR_REFUSED, "the MAC of AUTS is wrong");
-    const bool latest = memcmp(resync->rand, subscriber->last_rand, AKA_RAND_LEN) == 0;
-    if (token.sqn > subscriber->sqn || latest)
-        subscriber->sqn = token.sqn;
-    return true;
-}
-
-/* C.1.1.2: SQN = SEQ || IND, with the next SEQ. */
-static bool advance_sqn(struct subscriber *subscriber, enum vector_domain domain,
-                        struct error *error)
-{
-    const unsigned bits = subscriber->ind_bits;
-    const uint64_t sqn = ((subscriber->sqn >> bits) + 1) << bits | (bits ? domain : 0);
-    if (sqn > AKA_SQN_MAX)
-        return fail(error, ERROR_REFUSED,
-                    "the sequence numbers are used up; set a lower sqn on card and network");
-    subscriber->sqn = sqn;
-    return true;
+    const bool of_latest = memcmp(resync->rand, subscriber->last_rand, AKA_RAND_LEN) == 0;
+    return sequence_resynchronise(network, subscriber, token.sqn, of_latest, error);
 }
 
 static bool make_triplet(struct network *network, const struct subscriber *subscriber,
@@ -49,8 +30,8 @@ static bool make_quintuplet(struct network *network, struct subscriber *subscrib
                             struct error *error)
 {
     uint8_t *rand = subscriber->last_rand;
-    if ((request->resync && !resynchronise(subscriber, request->resync, error)) ||
-        !advance_sqn(subscriber, request->domain, error) ||
+    if ((request->resync && !resynchronise(network, subscriber, request->resync, error)) ||
+        !sequence_advance(network, subscriber, request->domain, error) ||
         !(subscriber->has_pseudonyms ? pseudonyms_make_rand(network, subscriber, rand, error)
                                      : network_random(network, rand, AKA_RAND_LEN, error)))
         return false;
@@ -116,7 +97,7 @@ bool network_resynchronise(struct network *network, const char *identity,
     if (!database_begin(network->database, error))
         return false;
     const bool done = subscriber_find(network, identity, &subscriber, error) &&
-                      resynchronise(&subscriber, resync, error) &&
+                      resynchronise(network, &subscriber, resync, error) &&
                       subscriber_store_sqn(network, &subscriber, error);
     WIPE(subscriber);
     return database_end(network->database, done, error);

@@ -1,5 +1,6 @@
 #include "network/home/subscriber.h"
 
+#include "network/home/sequence.h"
 #include "network/home/values.h"
 
 #include <limits.h>
@@ -8,10 +9,14 @@ enum {
     LISTED_MAX = 1000,
 };
 
+/* A stretch is of the numbers above `start` and up to `last`; see sequence.c. */
 static const char schema[] =
     "CREATE TABLE subscriber (imsi TEXT PRIMARY KEY, mnc_length INTEGER NOT NULL,"
     " aka_key BLOB NOT NULL, amf INTEGER NOT NULL, sqn INTEGER NOT NULL,"
-    " ind_bits INTEGER NOT NULL, last_rand BLOB NOT NULL) WITHOUT ROWID";
+    " ind_bits INTEGER NOT NULL, last_rand BLOB NOT NULL, sqn_start INTEGER NOT NULL)"
+    " WITHOUT ROWID;"
+    "CREATE TABLE sqn_stretch (imsi TEXT NOT NULL, start INTEGER NOT NULL, last INTEGER NOT NULL);"
+    "CREATE INDEX sqn_stretch_by_end ON sqn_stretch (imsi, last)";
 
 static bool read_row(struct query *query, struct subscriber *subscriber)
 {
@@ -21,7 +26,8 @@ static bool read_row(struct query *query, struct subscriber *subscriber)
     subscriber->sqn = (uint64_t)query_int(query, 4);
     subscriber->ind_bits = query_int(query, 5) ? IND_BITS : 0;
     query_copy(query, 6, subscriber->last_rand, AKA_RAND_LEN);
-    subscriber->has_pseudonyms = query_int(query, 7);
+    subscriber->sqn_start = (uint64_t)query_int(query, 7);
+    subscriber->has_pseudonyms = query_int(query, 8);
     return is_digits(subscriber->imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) &&
            subscriber->sqn <= AKA_SQN_MAX &&
            aka_key_decode(query_bytes(query, 2), &subscriber->key);
@@ -32,7 +38,7 @@ bool subscriber_find(struct network *network, const char *identity, struct subsc
 {
     struct query query =
         query_start(network->database,
-                    "SELECT imsi, mnc_length, aka_key, amf, sqn, ind_bits, last_rand,"
+                    "SELECT imsi, mnc_length, aka_key, amf, sqn, ind_bits, last_rand, sqn_start,"
                     " EXISTS (SELECT 1 FROM pmsi WHERE pmsi.imsi = subscriber.imsi) FROM subscriber"
                     " WHERE imsi = coalesce((SELECT imsi FROM pseudonym WHERE identity = ?1), ?1)",
                     SQL(sql_text(identity)));
@@ -50,8 +56,8 @@ bool subscriber_store_sqn(struct network *network, const struct subscriber *subs
                           struct error *error)
 {
     return query_run(network->database,
-                     "UPDATE subscriber SET sqn = ?, last_rand = ? WHERE imsi = ?",
-                     SQL(sql_int((int64_t)subscriber->sqn),
+                     "UPDATE subscriber SET sqn = ?, sqn_start = ?, last_rand = ? WHERE imsi = ?",
+                     SQL(sql_int((int64_t)subscriber->sqn), sql_int((int64_t)subscriber->sqn_start),
                          sql_blob(BYTES_OF(subscriber->last_rand)), sql_text(subscriber->imsi)),
                      error);
 }
@@ -67,21 +73,23 @@ static bool write_row(struct network *network, const char *sql, const struct sub
         network->database, sql,
         SQL(sql_text(subscriber->imsi), sql_int((int64_t)subscriber->mnc_length),
             sql_blob(written(&out)), sql_int(subscriber->amf), sql_int((int64_t)subscriber->sqn),
-            sql_int(subscriber->ind_bits), sql_blob(BYTES_OF(subscriber->last_rand))),
+            sql_int(subscriber->ind_bits), sql_blob(BYTES_OF(subscriber->last_rand)),
+            sql_int((int64_t)subscriber->sqn_start)),
         error);
     WIPE(key);
     return stored;
 }
 
-static bool apply(const struct pairs *settings, struct subscriber *subscriber, struct error *error)
+static bool apply(struct network *network, const struct pairs *settings,
+                  struct subscriber *subscriber, struct error *error)
 {
-    uint64_t amf = subscriber->amf;
+    uint64_t amf = subscriber->amf, sqn = subscriber->sqn;
     const bool applied = aka_key_change(settings, &subscriber->key, error) &&
                          value_hex_number(settings, "amf", AMF_LEN, &amf, error) &&
-                         value_hex_number(settings, "sqn", AKA_SQN_LEN, &subscriber->sqn, error) &&
+                         value_hex_number(settings, "sqn", AKA_SQN_LEN, &sqn, error) &&
                          value_ind_bits(settings, &subscriber->ind_bits, error);
     subscriber->amf = (uint16_t)amf;
-    return applied;
+    return applied && (sqn == subscriber->sqn || sequence_set(network, subscriber, sqn, error));
 }
 
 static bool enrol(struct network *network, const struct enrolee *card, struct error *error)
@@ -90,9 +98,9 @@ static bool enrol(struct network *network, const struct enrolee *card, struct er
         .mnc_length = card->mnc_length, .amf = USUAL_AMF, .ind_bits = IND_BITS};
     snprintf(subscriber.imsi, sizeof subscriber.imsi, "%s", card->imsi);
     const bool tried =
-        apply(card->settings, &subscriber, error) &&
+        apply(network, card->settings, &subscriber, error) &&
         write_row(network,
-                  "INSERT OR IGNORE INTO subscriber SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7"
+                  "INSERT OR IGNORE INTO subscriber SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8"
                   " WHERE NOT EXISTS (SELECT 1 FROM pseudonym WHERE identity = ?1)",
                   &subscriber, error);
     WIPE(subscriber);
@@ -107,8 +115,8 @@ static bool set_together(struct network *network, const char *imsi, const struct
 {
     struct subscriber subscriber;
     const bool done = subscriber_find(network, imsi, &subscriber, error) &&
-                      apply(settings, &subscriber, error) &&
-                      write_row(network, "REPLACE INTO subscriber VALUES (?, ?, ?, ?, ?, ?, ?)",
+                      apply(network, settings, &subscriber, error) &&
+                      write_row(network, "REPLACE INTO subscriber VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                                 &subscriber, error);
     WIPE(subscriber);
     return done;

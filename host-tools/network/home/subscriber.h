@@ -16,7 +16,8 @@ struct subscriber {
     size_t mnc_length;
     struct aka_key key;
     uint16_t amf;
-    uint64_t sqn; /* the last one issued */
+    uint64_t sqn;       /* the last one issued */
+    uint64_t sqn_start; /* where the counter last jumped to */
     unsigned ind_bits;
     uint8_t last_rand[AKA_RAND_LEN]; /* of the vector that carried it */
     bool has_pseudonyms;
@@ -25,7 +26,7 @@ struct subscriber {
 /* By the IMSI or any current pseudonym. An unknown identity is ERROR_REFUSED. */
 bool subscriber_find(struct network *network, const char *identity, struct subscriber *subscriber,
                      struct error *error);
-/* Stores `sqn` and `last_rand`. */
+/* Stores `sqn`, `sqn_start` and `last_rand`. */
 bool subscriber_store_sqn(struct network *network, const struct subscriber *subscriber,
                           struct error *error);
 

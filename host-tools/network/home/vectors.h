@@ -13,6 +13,7 @@ enum vector_domain {
     DOMAIN_EPS, /* and 5GS. An HLR is asked to set the AMF's separation bit. */
     DOMAIN_WLAN,
     DOMAIN_OTHER,
+    DOMAIN_COUNT,
 };
 
 /* A challenge that the card found stale, and its answer. */

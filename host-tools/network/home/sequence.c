@@ -1,0 +1,107 @@
+/*
+ * The counter rises by steps, and jumps when it is resynchronised or set. Each jump records the
+ * stretch of numbers that it leaves. Should the counter come through such a stretch again, it takes
+ * other INDs; where there are none, it steps over the stretch.
+ */
+#include "network/home/sequence.h"
+
+#include <inttypes.h>
+
+/* A value of SEQ, and how often the counter has been there before. */
+struct place {
+    uint64_t seq;
+    unsigned passes;
+};
+
+static uint64_t seq_of(const struct subscriber *subscriber, uint64_t sqn)
+{
+    return sqn >> subscriber->ind_bits;
+}
+
+/* The first SEQ after the counter's that has INDs left. */
+static bool find_next(struct network *network, const struct subscriber *subscriber,
+                      struct place *next, struct error *error)
+{
+    const unsigned bits = subscriber->ind_bits;
+    const unsigned passes_max = bits ? (1U << bits) / DOMAIN_COUNT : 1;
+    uint64_t spent = subscriber->sqn;
+    do {
+        *next = (struct place){.seq = seq_of(subscriber, spent) + 1};
+        struct query query =
+            query_start(network->database,
+                        "SELECT count(*), min(last) FROM sqn_stretch"
+                        " WHERE imsi = ?1 AND start < ?2 AND last BETWEEN ?2 AND ?3",
+                        SQL(sql_text(subscriber->imsi), sql_int((int64_t)(next->seq << bits)),
+                            sql_int((int64_t)AKA_SQN_MAX)));
+        if (query_next(&query)) {
+            next->passes = (unsigned)query_int(&query, 0);
+            spent = (uint64_t)query_int(&query, 1);
+        }
+        if (!query_end(&query, error))
+            return false;
+    } while (next->passes >= passes_max);
+    return true;
+}
+
+/* C.1.1.2: SQN = SEQ || IND */
+bool sequence_advance(struct network *network, struct subscriber *subscriber,
+                      enum vector_domain domain, struct error *error)
+{
+    struct place next;
+    if (!find_next(network, subscriber, &next, error))
+        return false;
+    const unsigned bits = subscriber->ind_bits;
+    const uint64_t sqn = next.seq << bits | (bits ? next.passes * DOMAIN_COUNT + domain : 0);
+    if (sqn > AKA_SQN_MAX)
+        return fail(error, ERROR_REFUSED,
+                    "the sequence numbers are used up; set a lower sqn on card and network");
+    subscriber->sqn = sqn;
+    return true;
+}
+
+static bool jump(struct network *network, struct subscriber *subscriber, uint64_t sqn,
+                 struct error *error)
+{
+    const uint64_t start = subscriber->sqn_start, last = subscriber->sqn;
+    subscriber->sqn = subscriber->sqn_start = sqn;
+    return start == last || query_run(network->database, "INSERT INTO sqn_stretch VALUES (?, ?, ?)",
+                                      SQL(sql_text(subscriber->imsi), sql_int((int64_t)start),
+                                          sql_int((int64_t)last)),
+                                      error);
+}
+
+/* For a card that has found the counter too far ahead (C.2.1). */
+static bool go_back(struct network *network, struct subscriber *subscriber, uint64_t sqn_ms,
+                    struct error *error)
+{
+    const uint64_t refused = seq_of(subscriber, subscriber->sqn);
+    struct place next;
+    if (!jump(network, subscriber, sqn_ms, error) || !find_next(network, subscriber, &next, error))
+        return false;
+    return next.seq <= refused ||
+           fail(error, ERROR_REFUSED,
+                "the card takes only SQNs that were issued before; raise its sqn-delta, or free "
+                "them with 'vuicc network set' and sqn=%012" PRIx64,
+                sqn_ms);
+}
+
+/* An AUTS for an earlier challenge may be a late or replayed one, so it never lowers the counter.
+ */
+bool sequence_resynchronise(struct network *network, struct subscriber *subscriber, uint64_t sqn_ms,
+                            bool of_latest, struct error *error)
+{
+    const uint64_t theirs = seq_of(subscriber, sqn_ms), ours = seq_of(subscriber, subscriber->sqn);
+    if (theirs > ours)
+        return jump(network, subscriber, sqn_ms, error);
+    return theirs == ours || !of_latest || go_back(network, subscriber, sqn_ms, error);
+}
+
+bool sequence_set(struct network *network, struct subscriber *subscriber, uint64_t sqn,
+                  struct error *error)
+{
+    const bool lowers = sqn < subscriber->sqn;
+    return jump(network, subscriber, sqn, error) &&
+           (!lowers || query_run(network->database,
+                                 "UPDATE sqn_stretch SET last = ?2 WHERE imsi = ?1 AND last > ?2",
+                                 SQL(sql_text(subscriber->imsi), sql_int((int64_t)sqn)), error));
+}
