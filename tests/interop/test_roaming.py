@@ -1,5 +1,6 @@
 """Chain authentication and public-key AKA, each run a process of its own."""
 
+import itertools
 import re
 from pathlib import Path
 from xml.etree import ElementTree
@@ -90,42 +91,34 @@ def test_a_vlr_finds_the_imsi_by_itself_by_asking_or_through_the_hlr(card):
     assert path("pk-aka --vlr south") == "MS south MS south HLR south MS south"
 
 
-SWEEP = """
-vuicc=$1; shift
-run() { command=$1; shift; "$vuicc" auth $command "$@" --network lab.net --json >result; }
-while IFS=, read -r spoiled after count; do
-    for number in $(seq "$count"); do
-        for fault in drop flip repeat; do
-            run "$spoiled --fault $fault:$number" "$@"
-            echo "$fault $?"
-            ! grep 'different keys' result || exit 11
-            run "$after" "$@" || { cat result; exit 12; }
-        done
-    done
-done <plan
-"""
-PLAN = """\
-chain-roam --vlr south,chain-roam --vlr north,4
-chain-roam --vlr south --basic,chain-roam --vlr north --basic,4
-chain-roam --vlr south --via-home,chain-reauth,4
-chain-reauth,chain-reauth,2
-pk-aka --vlr north --conceal,pk-aka --vlr north,6
-pk-aka --vlr north,pk-reauth,6
-pk-reauth,pk-reauth,2
-"""
+# A procedure, the number of its messages, and the run that follows each spoiled one.
+SWEEP = [
+    ("chain-roam --vlr south", 4, "chain-roam --vlr north"),
+    ("chain-roam --vlr south --basic", 4, "chain-roam --vlr north --basic"),
+    ("chain-roam --vlr south --via-home", 4, "chain-reauth"),
+    ("chain-reauth", 2, "chain-reauth"),
+    ("pk-aka --vlr north --conceal", 6, "pk-aka --vlr north"),
+    ("pk-aka --vlr north", 6, "pk-reauth"),
+    ("pk-reauth", 2, "pk-reauth"),
+]
 
 
-@pytest.mark.parametrize("through_pcscd", [False, True])
-def test_the_next_process_recovers_from_each_fault(card, through_pcscd):
-    auth("chain-roam --vlr north")
-    Path("plan").write_text(PLAN)
-    sweep = ["sh", "-c", SWEEP, "sweep", VUICC]
-    if through_pcscd:
+@pytest.mark.parametrize("target", ["--card my.card", "--reader 0"])
+def test_the_next_process_recovers_from_a_fault_in_any_message(card, target):
+    """The kinds of fault take turns here; test_sweep tries each on each message."""
+    faults = itertools.cycle([("drop", 1), ("flip", 1), ("repeat", 0)])
+    plan = []
+    for command, count, after in SWEEP:
+        for number, (fault, status) in zip(range(1, count + 1), faults):
+            plan += [(f"{command} --fault {fault}:{number}", status), (after, 0)]
+    script = "".join(f'"$0" auth {command} {target} --network lab.net >ladder; echo $?\n'
+                     for command, _ in plan)
+    holder = []
+    if "--reader" in target:
         peer("pcscd")
-        done = vuicc("exec", "--card", "my.card", "--", *sweep, "--reader", 0)
-    else:
-        done = run(*sweep, "--card", "my.card")
-    assert done.stdout.splitlines() == ["drop 1", "flip 1", "repeat 0"] * 28
+        holder = [VUICC, "exec", "--card", "my.card", "--"]
+    statuses = run(*holder, "sh", "-c", script, VUICC).stdout.split()
+    assert [(command, int(status)) for (command, _), status in zip(plan, statuses)] == plan
 
 
 def test_the_cards_of_a_bank_roam_apart():

@@ -60,7 +60,7 @@ static bool vouch_locally(struct party *self, const struct bytes *claim,
                           struct objection *objection)
 {
     const struct chain_vlr *state = self->state;
-    struct voucher voucher;
+    struct voucher voucher = {0};
     const bool admitted =
         chain_vouch(&state->vlr, state->form, &state->vlr.listing, claim, &voucher, objection) &&
         admit(self, &voucher, objection);

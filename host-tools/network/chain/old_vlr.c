@@ -79,7 +79,7 @@ bool chain_take_query(struct party *self, enum chain_form form, struct bytes dat
     struct objection objection = {.error = error};
     struct bytes field[MESSAGE_FIELDS_MAX];
     struct listing asker;
-    struct voucher voucher;
+    struct voucher voucher = {0};
     if (!read_signed(self, &chain_messages[form].query, data, field, &asker, error))
         return false;
     const bool vouched = chain_vouch(self->state, form, &asker, field + 1, &voucher, &objection) &&
