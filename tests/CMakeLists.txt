@@ -29,11 +29,8 @@ foreach(source IN LISTS interop_tests)
     ENVIRONMENT "VUICC_BUILD=${PROJECT_BINARY_DIR};PYTHONDONTWRITEBYTECODE=1")
 endforeach()
 
-foreach(directory fuzz bench)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${directory}/CMakeLists.txt)
-    add_subdirectory(${directory})
-  endif()
-endforeach()
+add_subdirectory(fuzz)
+add_subdirectory(bench)
 
 add_executable(read_imsi ${PROJECT_SOURCE_DIR}/examples/read_imsi.c)
 target_compile_options(read_imsi PRIVATE ${VUICC_WARNINGS})

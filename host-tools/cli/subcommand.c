@@ -5,22 +5,10 @@
 
 #include <string.h>
 
-extern const struct subcommand new_subcommand __attribute__((weak));
-extern const struct subcommand set_subcommand __attribute__((weak));
-extern const struct subcommand show_subcommand __attribute__((weak));
-extern const struct subcommand exec_subcommand __attribute__((weak));
-extern const struct subcommand serve_subcommand __attribute__((weak));
-extern const struct subcommand apdu_subcommand __attribute__((weak));
-extern const struct subcommand script_subcommand __attribute__((weak));
-extern const struct subcommand shell_subcommand __attribute__((weak));
-extern const struct subcommand conform_subcommand __attribute__((weak));
-extern const struct subcommand auth_subcommand __attribute__((weak));
-extern const struct subcommand scenario_subcommand __attribute__((weak));
-extern const struct subcommand network_subcommand __attribute__((weak));
-extern const struct subcommand diagnose_subcommand __attribute__((weak));
-extern const struct subcommand import_subcommand __attribute__((weak));
-extern const struct subcommand export_subcommand __attribute__((weak));
-extern const struct subcommand bench_subcommand __attribute__((weak));
+extern const struct subcommand new_subcommand, set_subcommand, show_subcommand, exec_subcommand,
+    serve_subcommand, apdu_subcommand, script_subcommand, shell_subcommand, conform_subcommand,
+    auth_subcommand, scenario_subcommand, network_subcommand, diagnose_subcommand,
+    import_subcommand, export_subcommand, bench_subcommand;
 
 static const struct subcommand *const subcommands[] = {
     &new_subcommand,      &set_subcommand,    &show_subcommand,     &exec_subcommand,
@@ -31,10 +19,7 @@ static const struct subcommand *const subcommands[] = {
 
 const struct subcommand *subcommand_at(size_t index)
 {
-    for (size_t i = 0; i < COUNT_OF(subcommands); i++)
-        if (subcommands[i] && index-- == 0)
-            return subcommands[i];
-    return NULL;
+    return index < COUNT_OF(subcommands) ? subcommands[index] : NULL;
 }
 
 const struct subcommand *subcommand_find(const char *name, struct error *error)

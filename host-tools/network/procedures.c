@@ -3,21 +3,11 @@
 
 #include "apdu/names.h"
 
-extern const struct procedure aka_procedure __attribute__((weak));
-extern const struct procedure gsm_procedure __attribute__((weak));
-extern const struct procedure eps_attach_procedure __attribute__((weak));
-extern const struct procedure eps_tau_procedure __attribute__((weak));
-extern const struct procedure fiveg_aka_procedure __attribute__((weak));
-extern const struct procedure cdma_register_procedure __attribute__((weak));
-extern const struct procedure cdma_originate_procedure __attribute__((weak));
-extern const struct procedure cdma_terminate_procedure __attribute__((weak));
-extern const struct procedure cdma_challenge_procedure __attribute__((weak));
-extern const struct procedure ssd_update_procedure __attribute__((weak));
-extern const struct procedure ssd_update_mutual_procedure __attribute__((weak));
-extern const struct procedure chain_roam_procedure __attribute__((weak));
-extern const struct procedure chain_reauth_procedure __attribute__((weak));
-extern const struct procedure pk_aka_procedure __attribute__((weak));
-extern const struct procedure pk_reauth_procedure __attribute__((weak));
+extern const struct procedure aka_procedure, gsm_procedure, eps_attach_procedure, eps_tau_procedure,
+    fiveg_aka_procedure, cdma_register_procedure, cdma_originate_procedure,
+    cdma_terminate_procedure, cdma_challenge_procedure, ssd_update_procedure,
+    ssd_update_mutual_procedure, chain_roam_procedure, chain_reauth_procedure, pk_aka_procedure,
+    pk_reauth_procedure;
 
 static const struct procedure *const procedures[] = {
     &aka_procedure,
@@ -39,10 +29,7 @@ static const struct procedure *const procedures[] = {
 
 const struct procedure *procedure_at(size_t index)
 {
-    for (size_t i = 0; i < COUNT_OF(procedures); i++)
-        if (procedures[i] && index-- == 0)
-            return procedures[i];
-    return NULL;
+    return index < COUNT_OF(procedures) ? procedures[index] : NULL;
 }
 
 const struct procedure *procedure_find(const char *name, struct error *error)

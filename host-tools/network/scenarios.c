@@ -3,18 +3,10 @@
 
 #include "apdu/names.h"
 
-extern const struct scenario imsi_catcher_scenario __attribute__((weak));
-extern const struct scenario pseudonym_lockout_scenario __attribute__((weak));
-extern const struct scenario forged_ssd_confirmation_scenario __attribute__((weak));
-extern const struct scenario false_base_station_scenario __attribute__((weak));
-extern const struct scenario false_vlr_scenario __attribute__((weak));
-extern const struct scenario sqn_flood_scenario __attribute__((weak));
-extern const struct scenario identity_probe_scenario __attribute__((weak));
-extern const struct scenario redirect_scenario __attribute__((weak));
-extern const struct scenario rival_provider_scenario __attribute__((weak));
-extern const struct scenario roaming_cost_scenario __attribute__((weak));
-extern const struct scenario bidding_down_scenario __attribute__((weak));
-extern const struct scenario altered_attach_scenario __attribute__((weak));
+extern const struct scenario imsi_catcher_scenario, pseudonym_lockout_scenario,
+    forged_ssd_confirmation_scenario, false_base_station_scenario, false_vlr_scenario,
+    sqn_flood_scenario, identity_probe_scenario, redirect_scenario, rival_provider_scenario,
+    roaming_cost_scenario, bidding_down_scenario, altered_attach_scenario;
 
 static const struct scenario *const scenarios[] = {
     &imsi_catcher_scenario,       &pseudonym_lockout_scenario, &forged_ssd_confirmation_scenario,
@@ -25,10 +17,7 @@ static const struct scenario *const scenarios[] = {
 
 const struct scenario *scenario_at(size_t index)
 {
-    for (size_t i = 0; i < COUNT_OF(scenarios); i++)
-        if (scenarios[i] && index-- == 0)
-            return scenarios[i];
-    return NULL;
+    return index < COUNT_OF(scenarios) ? scenarios[index] : NULL;
 }
 
 const struct scenario *scenario_find(const char *name, struct error *error)
