@@ -228,11 +228,16 @@ static bool explain_mac_failure(struct inquiry *inquiry, struct error *error)
                     suspects[inquiry->key.algorithm]);
 }
 
+static uint64_t next_seq(uint64_t sqn, unsigned ind_bits)
+{
+    return ((sqn >> ind_bits) + 1) << ind_bits;
+}
+
 /* The value to give is the next SEQ, which suits a core that steps before or after it sends. */
 static bool out_of_step(struct inquiry *inquiry, const char *how)
 {
     struct diagnosis *diagnosis = inquiry->diagnosis;
-    const uint64_t next = ((diagnosis->card_sqn >> inquiry->ind_bits) + 1) << inquiry->ind_bits;
+    const uint64_t next = next_seq(diagnosis->card_sqn, inquiry->ind_bits);
     diagnosis->mend_sqn = next <= AKA_SQN_MAX ? next : diagnosis->card_sqn;
     return conclude(inquiry, FINDING_SQN,
                     "The SQN is out of step: it is %s the card, whose highest is %012" PRIx64
@@ -259,18 +264,44 @@ static bool judge_sqn(struct inquiry *inquiry, struct error *error)
     return inquiry->answer.verdict != UICC_SYNC_FAILURE || out_of_step(inquiry, "too far ahead of");
 }
 
+/* Challenges the copy, if there is one, until it finds an SQN fresh: by either rule of freshness.
+ */
+static bool challenge_afresh(struct inquiry *inquiry, struct error *error)
+{
+    static const unsigned ind_bits[] = {0, IND_BITS};
+    for (size_t i = 0; inquiry->copy && i < COUNT_OF(ind_bits); i++) {
+        const uint64_t sqn = next_seq(inquiry->diagnosis->card_sqn, ind_bits[i]);
+        if (inquiry->answer.verdict == UICC_SYNC_FAILURE && sqn <= AKA_SQN_MAX &&
+            !(uicc_select_usim(inquiry->copy, error) &&
+              challenge(inquiry, inquiry->copy, &inquiry->key, sqn, error)))
+            return false;
+    }
+    return true;
+}
+
+/* What only the answer to a fresh challenge shows. False if there is nothing to object to. */
+static bool objects_to_answer(struct inquiry *inquiry)
+{
+    const struct uicc_answer *answer = &inquiry->answer;
+    if (answer->verdict == UICC_MAC_FAILURE)
+        return conclude(
+            inquiry, FINDING_OTHER_ALGORITHM,
+            "The algorithm differs in part: the keys are right, yet the card refuses "
+            "an ordinary RAND. With pmsi=on, its vectors must come from vuicc's network.");
+    return answer->verdict == UICC_ACCEPTED && answer->result.res_len != inquiry->key.res_len &&
+           conclude(inquiry, FINDING_OTHER_ALGORITHM,
+                    "The algorithm has another size of RES: use res-bits=%d.",
+                    answer->result.res_len * CHAR_BIT);
+}
+
 /* The card has found the MAC of the typed key right. */
 static bool judge_answer(struct inquiry *inquiry, struct error *error)
 {
     const struct uicc_answer *answer = &inquiry->answer;
-    if (answer->verdict == UICC_ACCEPTED) {
-        if (answer->result.res_len != inquiry->key.res_len)
-            return conclude(inquiry, FINDING_OTHER_ALGORITHM,
-                            "The algorithm has another size of RES: use res-bits=%d.",
-                            answer->result.res_len * CHAR_BIT);
-        return conclude(inquiry, FINDING_NONE,
+    if (answer->verdict == UICC_ACCEPTED)
+        return objects_to_answer(inquiry) ||
+               conclude(inquiry, FINDING_NONE,
                         "All is well: the keys are right, and the card does not check freshness.");
-    }
 
     struct aka_token token;
     if (!aka_open_auts(&inquiry->key, inquiry->vector.rand, answer->auts, &token))
@@ -282,9 +313,9 @@ static bool judge_answer(struct inquiry *inquiry, struct error *error)
             "not verify. Check milenage-r and milenage-c.");
     inquiry->diagnosis->knows_sqn = true;
     inquiry->diagnosis->card_sqn = token.sqn;
-    if (!judge_sqn(inquiry, error))
+    if (!judge_sqn(inquiry, error) || !challenge_afresh(inquiry, error))
         return false;
-    return inquiry->settled ||
+    return inquiry->settled || objects_to_answer(inquiry) ||
            conclude(
                inquiry, FINDING_NONE,
                "All is well: the card accepts these credentials. Its highest SQN is %012" PRIx64
