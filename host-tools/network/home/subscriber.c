@@ -116,6 +116,7 @@ static bool set_together(struct network *network, const char *imsi, const struct
     struct subscriber subscriber;
     const bool done = subscriber_find(network, imsi, &subscriber, error) &&
                       apply(network, settings, &subscriber, error) &&
+                      aka_key_took_operator(settings, &subscriber.key, error) &&
                       write_row(network, "REPLACE INTO subscriber VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                                 &subscriber, error);
     WIPE(subscriber);

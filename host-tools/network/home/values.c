@@ -152,3 +152,22 @@ bool aka_key_change(const struct pairs *settings, struct aka_key *key, struct er
     return take_k(settings, key, error) && take_options(settings, key, error) &&
            take_operator(settings, afresh, key, error);
 }
+
+bool aka_key_took_operator(const struct pairs *settings, const struct aka_key *key,
+                           struct error *error)
+{
+    static const struct {
+        const char *op, *opc;
+        enum aka_algorithm algorithm;
+    } names[] = {{"op", "opc", AKA_MILENAGE}, {"top", "topc", AKA_TUAK}};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        const bool op = pairs_get(settings, names[i].op), opc = pairs_get(settings, names[i].opc);
+        if (op && opc)
+            return fail(error, ERROR_INPUT, "give %s or %s, not both", names[i].op, names[i].opc);
+        if ((op || opc) && key->algorithm != names[i].algorithm)
+            return fail(error, ERROR_INPUT, "%s: this is for algo=%s, and the subscriber has %s",
+                        op ? names[i].op : names[i].opc, aka_algorithm_names[names[i].algorithm],
+                        aka_algorithm_names[key->algorithm]);
+    }
+    return true;
+}

@@ -21,3 +21,6 @@ bool value_ind_bits(const struct pairs *settings, unsigned *ind_bits, struct err
  * absent stays as it is. A key without K, or with a new algorithm, starts from the defaults.
  */
 bool aka_key_change(const struct pairs *settings, struct aka_key *key, struct error *error);
+/* After aka_key_change(): fails if it has passed over an OP, OPc, TOP or TOPc of `settings`. */
+bool aka_key_took_operator(const struct pairs *settings, const struct aka_key *key,
+                           struct error *error);
