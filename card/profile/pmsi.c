@@ -95,7 +95,8 @@ static bool set_next(struct draft *draft, const struct setting *setting, const c
                      struct error *error)
 {
     (void)setting;
-    if (!check_pseudonym(draft->store, text, error))
+    /* Drawing the first pseudonym afterwards would erase this one. */
+    if (!check_pseudonym(draft->store, text, error) || !ensure_pseudonym(draft->store, error))
         return false;
     store_put_text(draft->store, ITEM_NEXT_PSEUDONYM, text);
     return true;

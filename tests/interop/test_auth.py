@@ -63,6 +63,9 @@ def test_the_pin_is_presented_once_and_only_on_demand():
     (["network", "set", "lab.net", IMSI, "amf=0000", "sqn=12"], 2, "sqn: give 12 hex digits"),
     (["network", "set", "lab.net", IMSI, "algo=tuak"], 2, "needs top or topc"),
     (["network", "set", "lab.net", IMSI, "amf=0000", "pmsi-advance=confirmed"], 2, "no pseudonyms"),
+    (["network", "set", "lab.net", IMSI, "amf=0000", f"topc={K * 2}"], 2, "is for algo=tuak"),
+    (["network", "set", "lab.net", IMSI, "algo=xor", f"opc={OPC}"], 2, "is for algo=milenage"),
+    (["network", "set", "lab.net", IMSI, f"op={OP}", f"opc={K}"], 2, "not both"),
     (["network", "set", "lab.net", IMSI, "sqm=000000000000"], 2, "did you mean 'sqn'"),
     (["network", "vector", "lab.net", IMSI, "--auts", "00" * 14, "--rand", "00" * 16], 1, "AUTS"),
     (["new", "other.card", f"imsi={IMSI}", "--network", "lab.net"], 2, "already in lab.net"),
@@ -118,6 +121,26 @@ def test_all_sums_up_a_bank_whose_pseudonyms_crowd_its_imsis():
     result = auth("aka", "--all", status=1)
     assert (result["ok"], result["passed"], result["failed"]) == (False, 99, 1)
     assert result["failures"][0]["imsi"] == "00101007"
+
+
+@pytest.mark.parametrize("advance", ["request", "confirmed"])
+def test_a_card_in_use_takes_its_pseudonyms_to_another_network(advance):
+    new("pmsi=on", f"pmsi-advance={advance}")
+    auth("aka")
+    pending = vuicc_json("show", "my.card")["pseudonym-next"]
+    Path("cards.csv").write_text(vuicc("export", "my.card", "--format", "csv", "--secrets").stdout)
+    vuicc("import", "cards.csv", "moved.card", "--network", "other.net")
+    shown = [vuicc_json("auth", "aka", "--card", "moved.card", "--network", "other.net")["identity"]
+             for _ in range(3)]
+    assert shown[0] == pending and shown[2] != pending
+
+
+def test_a_next_pseudonym_that_is_taken_is_replaced():
+    new()
+    vuicc("new", "other.card", "imsi=001019000000000", "pmsi=on", f"pseudonym-next={IMSI}",
+          "--network", "lab.net")
+    run = vuicc_json("auth", "aka", "--card", "other.card", "--network", "lab.net")
+    assert run["identity"] != IMSI
 
 
 def test_setting_the_pseudonym_ends_a_lockout():

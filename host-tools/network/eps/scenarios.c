@@ -122,12 +122,12 @@ static bool play_altered_attach(struct stage *stage, struct error *error)
 
 const struct scenario bidding_down_scenario = {
     .name = "bidding-down",
-    .summary = "An attacker strikes every cipher from the capabilities of an Attach Request",
+    .summary = "an attacker strikes every cipher from the capabilities of an Attach Request",
     .play = play_bidding_down,
 };
 
 const struct scenario altered_attach_scenario = {
     .name = "altered-attach",
-    .summary = "An attacker changes the bearer that an Attach Request asks for",
+    .summary = "an attacker changes the bearer that an Attach Request asks for",
     .play = play_altered_attach,
 };

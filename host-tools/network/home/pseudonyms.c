@@ -162,36 +162,47 @@ bool pseudonyms_confirmed(struct network *network, const struct subscriber *subs
     return done;
 }
 
-/* Makes `identity` the current pseudonym, if it has the IMSI's shape and is free. */
-static bool adopt(struct network *network, struct record *record, const char *identity,
-                  bool *adopted, struct error *error)
+/* Puts `identity` in `place`, if it has the IMSI's shape and is free. */
+static bool adopt(struct network *network, const struct record *record, const char *identity,
+                  char place[IMSI_SIZE], struct error *error)
 {
     const size_t len = strlen(record->imsi);
-    *adopted = false;
+    bool claimed;
     if (!is_digits(identity, len, len) ||
         strncmp(identity, record->imsi, MCC_DIGITS + record->mnc_length) != 0)
         return true;
-    if (!claim(network, record, identity, adopted, error))
+    if (!claim(network, record, identity, &claimed, error))
         return false;
-    if (*adopted)
-        memcpy(record->current, identity, len + 1);
+    if (claimed)
+        memcpy(place, identity, len + 1);
     return true;
 }
 
+/* The card's own pseudonym stands, unless it is taken or could be the IMSI of a card to come. */
+static bool choose(struct network *network, const struct enrolee *card, const struct record *record,
+                   const char *own, char place[IMSI_SIZE], struct error *error)
+{
+    if (own && !(card->to_come && is_spared(record, pmsi_msin(own, card->mnc_length))) &&
+        !adopt(network, record, own, place, error))
+        return false;
+    return place[0] || draw(network, record, place, error);
+}
+
+/* A card that has been in use may hold a next pseudonym, and will show that one first. */
 static bool enrol_record(struct network *network, const struct enrolee *card, struct record *record,
                          struct error *error)
 {
-    /* The card's own pseudonym stands, unless it could be the IMSI of a card to come. */
-    const char *own = enrolee_get(card, "pseudonym");
-    if (own && card->to_come && is_spared(record, pmsi_msin(own, card->mnc_length)))
-        own = NULL;
-    bool adopted = false;
+    const char *current = enrolee_get(card, "pseudonym");
+    const char *next = enrolee_get(card, "pseudonym-next");
+    if (next && !next[0])
+        next = NULL;
     return enrolee_hex(card, "pmsi-key", record->key, sizeof record->key, error) &&
            value_choice(card->settings, "pmsi-advance", advance_names, &record->advance, error) &&
-           (!own || adopt(network, record, own, &adopted, error)) &&
-           (adopted || draw(network, record, record->current, error)) &&
-           draw(network, record, record->next, error) && store(network, record, error) &&
-           pairs_set(card->provision, "pseudonym", record->current, error);
+           choose(network, card, record, current, record->current, error) &&
+           choose(network, card, record, next, record->next, error) &&
+           store(network, record, error) &&
+           pairs_set(card->provision, "pseudonym", record->current, error) &&
+           (!next || pairs_set(card->provision, "pseudonym-next", record->next, error));
 }
 
 static bool enrol(struct network *network, const struct enrolee *card, struct error *error)
@@ -215,12 +226,11 @@ static bool enrol(struct network *network, const struct enrolee *card, struct er
 static bool restart(struct network *network, struct record *record, const char *identity,
                     struct error *error)
 {
-    bool adopted;
     if (!release(network, record->past, error) || !release(network, record->current, error) ||
         !release(network, record->next, error) ||
-        !adopt(network, record, identity, &adopted, error))
+        !adopt(network, record, identity, record->current, error))
         return false;
-    if (!adopted)
+    if (!record->current[0])
         return fail(error, ERROR_INPUT,
                     "pseudonym: give an unused one with the MCC, MNC and length of the IMSI");
     return draw(network, record, record->next, error);
