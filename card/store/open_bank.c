@@ -117,6 +117,8 @@ static bool lock(const struct open_bank *bank, int64_t id, short type)
 bool open_bank_claim(struct open_bank *bank, struct claim *claim, struct error *error)
 {
     const char *path = database_path(bank->database);
+    if (!database_is_writable(bank->database, error))
+        return false;
     for (const struct claim *other = bank->claims; other; other = other->next)
         if (other->id == claim->id)
             return fail(error, ERROR_ENVIRONMENT, "%s: the card is in use by this process", path);

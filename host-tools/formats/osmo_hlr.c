@@ -1,9 +1,9 @@
 /* osmo-hlr: its database, and the VTY commands that fill one. */
+#include "card/store/sqlite/file_uri.h"
 #include "formats/format.h"
 #include "formats/row.h"
 
 #include <inttypes.h>
-#include <limits.h>
 #include <sqlite3.h>
 #include <string.h>
 
@@ -66,11 +66,11 @@ static bool take_subscriber(struct import *import, sqlite3_stmt *row, struct err
 static bool read_database(struct import *import, struct error *error)
 {
     const char *name = import->source->name;
-    char path[PATH_MAX + 2];
+    char uri[FILE_URI_SIZE];
     sqlite3 *database;
     sqlite3_stmt *row = NULL;
-    snprintf(path, sizeof path, "%s%s", name[0] == '/' ? "" : "./", name);
-    int status = sqlite3_open_v2(path, &database, SQLITE_OPEN_READONLY, NULL);
+    int status = sqlite3_open_v2(file_uri(name, uri), &database,
+                                 SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, NULL);
     if (status == SQLITE_OK) {
         sqlite3_busy_timeout(database, BUSY_TIMEOUT_MS);
         sqlite3_limit(database, SQLITE_LIMIT_LENGTH, VALUE_MAX);

@@ -6,7 +6,7 @@ import resource
 from pathlib import Path
 
 import pytest
-from harness import VUICC, peer, run, vuicc, vuicc_json
+from harness import IMSI, VUICC, peer, run, vuicc, vuicc_json
 
 UPDATE, READ = "00D68500026465", "00B0850002"
 QUIET_LEAK_CHECKER = {**os.environ, "ASAN_OPTIONS": "detect_leaks=0"}  # it cannot run when traced
@@ -72,3 +72,18 @@ def test_a_new_file_that_does_not_fit_leaves_nothing():
 
     assert "a.card" in vuicc("new", "a.card", status=3, preexec_fn=limit).stderr
     assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("locked", ["cards", "cards/a?b#%41.card"])
+def test_a_read_only_card_can_be_shown_and_works_again_once_it_is_writable(locked):
+    card = "cards/a?b#%41.card"
+    bound_by_modes = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    os.mkdir("cards")
+    vuicc("new", card)
+    os.chmod(locked, 0o500)
+    assert IMSI in run(*bound_by_modes, VUICC, "show", card).stdout
+    assert IMSI in run(*bound_by_modes, VUICC, "export", card, "--format", "csv").stdout
+    assert "must be writable" in run(*bound_by_modes, VUICC, "set", card, "spn=x", status=3).stderr
+    assert len(os.listdir("cards")) == 1
+    os.chmod(locked, 0o700)
+    run(*bound_by_modes, VUICC, "set", card, "spn=x")

@@ -1,5 +1,6 @@
 #include "card/store/sqlite/database.h"
 
+#include "card/store/sqlite/file_uri.h"
 #include "card/store/sqlite/new_file.h"
 #include "card/store/sqlite/query.h"
 
@@ -34,6 +35,7 @@ struct database {
     struct statement *statements;
     unsigned depth;            /* of transactions */
     struct new_file *new_file; /* until it is published */
+    bool read_only;
 };
 
 void database_error(const struct database *database, int status, struct error *error)
@@ -100,7 +102,8 @@ bool database_execute(struct database *database, const char *sql, struct error *
 
 bool database_begin(struct database *database, struct error *error)
 {
-    if (!query_run(database, database->depth ? "SAVEPOINT inner_work" : "BEGIN IMMEDIATE",
+    if (!database_is_writable(database, error) ||
+        !query_run(database, database->depth ? "SAVEPOINT inner_work" : "BEGIN IMMEDIATE",
                    NO_VALUES, error))
         return false;
     database->depth++;
@@ -123,6 +126,11 @@ bool database_set_sync(struct database *database, bool sync, struct error *error
 {
     return database_execute(
         database, sync ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL", error);
+}
+
+bool database_is_writable(const struct database *database, struct error *error)
+{
+    return succeeded(database, database->read_only ? SQLITE_READONLY : SQLITE_OK, error);
 }
 
 const char *database_path(const struct database *database)
@@ -185,14 +193,20 @@ static struct database *opened(struct database *database, bool ready)
     return ready ? database : NULL;
 }
 
-/* NULL is memory. With "./", no file name can pass for ":memory:" or a URI. */
+static int open_handle(struct database *database, const char *file)
+{
+    char uri[FILE_URI_SIZE] = ":memory:";
+    if (file)
+        file_uri(file, uri);
+    const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI;
+    return sqlite3_open_v2(uri, &database->handle, flags, NULL);
+}
+
+/* NULL is memory. */
 static bool connect_to(struct database *database, const char *file, struct error *error)
 {
-    char name[PATH_MAX + 2] = ":memory:";
-    if (file)
-        snprintf(name, sizeof name, "%s%s", file[0] == '/' ? "" : "./", file);
-    const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX;
-    if (!succeeded(database, sqlite3_open_v2(name, &database->handle, flags, NULL), error))
+    database->read_only = file && file_is_read_only(file);
+    if (!succeeded(database, open_handle(database, file), error))
         return false;
     sqlite3_busy_timeout(database->handle, BUSY_TIMEOUT_MS);
     sqlite3_limit(database->handle, SQLITE_LIMIT_LENGTH, VALUE_MAX);

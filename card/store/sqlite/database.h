@@ -34,6 +34,8 @@ bool database_publish(struct database *database, struct error *error);
 /* Rolls back what is not committed. Takes NULL. */
 void database_close(struct database *database);
 
+/* A file that is not can still be read. */
+bool database_is_writable(const struct database *database, struct error *error);
 const char *database_path(const struct database *database);
 /* Commits survive the death of the process. With this on, they survive loss of power too. */
 bool database_set_sync(struct database *database, bool sync, struct error *error);

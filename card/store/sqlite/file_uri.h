@@ -1,0 +1,14 @@
+/* How to name an existing file to SQLite. */
+#pragma once
+
+#include <limits.h>
+#include <stdbool.h>
+
+enum {
+    FILE_URI_SIZE = 3 * PATH_MAX + 32,
+};
+
+/* Whether this process cannot write the file, or make its log beside it. */
+bool file_is_read_only(const char *path);
+/* For SQLITE_OPEN_URI. Any name stays a name, and reading a read-only file leaves no trace. */
+const char *file_uri(const char *path, char uri[FILE_URI_SIZE]);
