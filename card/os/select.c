@@ -77,6 +77,9 @@ static uint16_t select_in_gsm(struct exchange *exchange)
     if (sw != SW_OK)
         return sw == SW_WRONG_LENGTH ? SW_WRONG_LENGTH | 2 : sw;
     selection_enter(exchange->channel, &file);
+    /* TS 51.011 8.1: unlike a UICC, a SIM points at the newest record of a cyclic file. */
+    if (file.kind == FILE_CYCLIC)
+        exchange->channel->record = 1;
     return gsm_header_write(exchange, file.path);
 }
 
