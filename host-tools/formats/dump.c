@@ -254,7 +254,7 @@ static bool put_files(struct dump *dump, struct error *error)
     return put;
 }
 
-/* An EF that could not be read says nothing worth keeping, and a standard one keeps its default. */
+/* A standard EF that could not be read keeps its default, unless it was deactivated. */
 static void drop_unread(struct dump *dump)
 {
     struct file standard;
@@ -262,7 +262,7 @@ static void drop_unread(struct dump *dump)
         if (file.kind == FILE_DIRECTORY || file.kind == FILE_BER_TLV || was_read(dump, file.path))
             continue;
         dump->unread++;
-        if (file_find(&dump->standard, file.path, &standard))
+        if (!file_is_deactivated(&file) && file_find(&dump->standard, file.path, &standard))
             file_delete(&dump->files, file.path);
     }
 }

@@ -123,6 +123,22 @@ def test_shared_files_part_only_where_the_plastic_card_differs():
     assert files["MF/ADF.USIM/EF.SPN"]["content"][:6] == "013347"
 
 
+def test_a_new_identity_reaches_the_sims_own_files():
+    load(as_export(FILES + [
+        ("MF/DF.GSM/EF.IMSI", "3f00/7f20/6f07", ef("6f07", "4121", 9, "2f0601"), "080910100000005010"),
+    ]), *KEYS)
+    read = ["A0A40000027F20", "A0A40000026F07", "A0B0000009"]
+    assert answers(*read)[2] == "080910100000005010 9000"
+    vuicc("set", "card.db", "imsi=310150000000001")
+    assert answers(*read)[2] == "083901510000000010 9000"
+
+
+def test_a_deactivated_file_stays_so_though_it_could_not_be_read():
+    header = ef("6fd9", "4121", 12).replace("8a0105", "8a0104")
+    load(as_fsdump(FILES + [("MF/ADF.USIM/EF.EHPLMN", "", header, None)]), *KEYS)
+    assert answers(SELECT_USIM, "00A4000C026FD9") == ["9000", "6283"]
+
+
 def test_a_setting_wins_over_the_dump():
     load(as_export(FILES), *KEYS, "imsi=310150000000001", "spn=Mine")
     card = vuicc_json("show", "card.db")

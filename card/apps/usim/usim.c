@@ -31,11 +31,22 @@ bool usim_shown_imsi(const struct store *store, char imsi[IMSI_SIZE])
            ef_imsi_decode(BYTES_OF(content), imsi);
 }
 
+/* On a card made from a dump, DF_GSM may have a file of its own. A change reaches that too. */
+static bool write_with_sim(struct store *store, struct path path, size_t offset, struct bytes data)
+{
+    uint8_t old[EF_IMSI_LEN];
+    if (!ef_read(store, path, offset, data.len, old))
+        return false;
+    if (!bytes_equal(bytes_at(old, data.len), data))
+        ef_write(store, PATH(FID_GSM, path_fid(path)), offset, data);
+    return ef_write(store, path, offset, data);
+}
+
 bool usim_show_imsi(struct store *store, const char *imsi)
 {
     uint8_t content[EF_IMSI_LEN];
     ef_imsi_encode(imsi, content);
-    return ef_write(store, EF_IMSI, 0, BYTES_OF(content));
+    return write_with_sim(store, EF_IMSI, 0, BYTES_OF(content));
 }
 
 size_t usim_mnc_length(const struct store *store)
@@ -46,7 +57,7 @@ size_t usim_mnc_length(const struct store *store)
 
 bool usim_set_mnc_length(struct store *store, size_t length)
 {
-    return ef_write(store, EF_AD, AD_MNC_LENGTH, BYTES((uint8_t)length));
+    return write_with_sim(store, EF_AD, AD_MNC_LENGTH, BYTES((uint8_t)length));
 }
 
 static uint16_t in_3g_context(struct exchange *exchange)
