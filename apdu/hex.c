@@ -1,5 +1,9 @@
 #include "apdu/hex.h"
 
+enum {
+    KEY_DIGITS_MIN = 24,
+};
+
 int hex_digit(char c)
 {
     if (c >= '0' && c <= '9')
@@ -41,6 +45,14 @@ bool hex_decode_exact(const char *text, uint8_t *out, size_t len)
 {
     struct byte_writer writer = writer_at(out, len);
     return hex_decode(text, &writer) && writer.len == len;
+}
+
+bool hex_looks_like_key(const char *text)
+{
+    size_t run = 0;
+    for (; *text && run < KEY_DIGITS_MIN; text++)
+        run = hex_digit(*text) >= 0 ? run + 1 : *text == ' ' || *text == ':' ? run : 0;
+    return run == KEY_DIGITS_MIN;
 }
 
 static char *encode(struct bytes bytes, char *text, const char *digits)

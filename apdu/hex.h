@@ -17,6 +17,9 @@ bool hex_decode(const char *text, struct byte_writer *out);
 /* The same, for exactly `len` bytes. */
 bool hex_decode_exact(const char *text, uint8_t *out, size_t len);
 
+/* Whether the text has enough hex digits in a row to be a key, be it a damaged one. */
+bool hex_looks_like_key(const char *text);
+
 /* Upper case and unbroken; `text` holds HEX_SIZE(bytes.len) characters and is returned. */
 char *hex_encode(struct bytes bytes, char *text);
 char *hex_encode_lower(struct bytes bytes, char *text);

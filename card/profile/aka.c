@@ -25,11 +25,13 @@ static bool set_k(struct draft *draft, const struct setting *setting, const char
     struct setting row = *setting;
     uint8_t k[AKA_KEY_MAX];
     const bool is_tuak = store_holds_text(draft->store, "algo", "tuak");
-    row.min = row.max = is_tuak && hex_decode_exact(text, k, sizeof k) ? sizeof k : K_LEN;
+    const bool is_long = hex_decode_exact(text, k, sizeof k);
     WIPE(k);
+    row.min = row.max = is_tuak && is_long ? sizeof k : K_LEN;
     if (set_hex(draft, &row, text, error))
         return true;
-    return fail(error, ERROR_INPUT, "%s; algo=tuak also takes 64", error->text);
+    return (is_tuak || is_long) &&
+           fail(error, ERROR_INPUT, "%s; algo=tuak also takes 64", error->text);
 }
 
 static bool set_bits(struct draft *draft, const struct setting *setting, const char *text,
@@ -128,7 +130,7 @@ static const struct setting settings[] = {
     {"top", "HEX", "TUAK's TOP, from which TOPc follows", HEX_SETTING(32, 32), .secret = true},
     {"topc", "HEX", "TUAK's TOPc", HEX_SETTING(32, 32), .secret = true},
     {"res-bits", "N", "the size of RES; by default 64, or 128 with XOR", set_bits, get_res_bits,
-     .min = 32, .max = 256},
+     .min = 32, .max = 256, .follows = true},
     {"ck-bits", "128|256", "the size of TUAK's CK", set_bits, get_number, .min = 128, .max = 256},
     {"ik-bits", "128|256", "the size of TUAK's IK", set_bits, get_number, .min = 128, .max = 256},
     {"keccak-iterations", "N", "TUAK's rounds of Keccak", NUMBER_SETTING(1, 255), .fallback = "1"},

@@ -21,6 +21,7 @@
 
 enum {
     ICCID_USUAL_DIGITS = 18, /* or more */
+    SPREADSHEET_DIGITS = 15, /* what it keeps of a number */
     SPN_LEN = 16,
     ACC_LEN = 2,
     /* TS 31.102 4.4.2.3: the end of a dialling number's record */
@@ -62,12 +63,12 @@ bool identity_is_unrounded(const char *text, struct error *error)
                 text);
 }
 
-/* Drops the spaces and hyphens with which people group digits. False if it does not fit. */
+/* False if it does not fit. */
 static bool ungroup(const char *text, char *digits, size_t size)
 {
     size_t len = 0;
     for (; *text && len < size - 1; text++)
-        if (*text != ' ' && *text != '-')
+        if (!strchr(DIGIT_GROUPING, *text))
             digits[len++] = (char)toupper((unsigned char)*text);
     digits[len] = '\0';
     return !*text;
@@ -143,8 +144,11 @@ static bool set_iccid(struct draft *draft, const struct setting *setting, const 
     if (!is_digits(iccid, ICCID_USUAL_DIGITS, ICCID_MAX_DIGITS))
         draft_warn(draft, "iccid: %s is not 18 to 20 decimal digits", iccid);
     else if (iccid[len - 1] != luhn_digit(iccid, len - 1))
-        draft_warn(draft, "iccid: the check digit of %s would be %c", iccid,
-                   luhn_digit(iccid, len - 1));
+        draft_warn(draft, "iccid: the check digit of %s would be %c%s", iccid,
+                   luhn_digit(iccid, len - 1),
+                   iccid[SPREADSHEET_DIGITS + strspn(iccid + SPREADSHEET_DIGITS, "0")]
+                       ? ""
+                       : "; has a spreadsheet rounded it?");
     return setting_stored(write_iccid(draft->store, iccid), "EF.ICCID", error);
 }
 
@@ -251,7 +255,7 @@ static const struct setting settings[] = {
     {"msisdn", "[+]DIGITS", "the subscriber's number", .set = set_msisdn, .get = get_msisdn},
     {"spn", "TEXT", "the service provider's name", .set = set_spn, .get = get_spn},
     {"acc", "HEX", "access classes; by default the IMSI's last digit", set_acc, get_acc,
-     .min = ACC_LEN, .max = ACC_LEN},
+     .min = ACC_LEN, .max = ACC_LEN, .follows = true},
     {0},
 };
 

@@ -10,6 +10,9 @@ enum {
 };
 
 /* Each is empty if its file holds none. */
+/* What people put between the digits of a number. */
+#define DIGIT_GROUPING " -()"
+
 struct card_identity {
     char imsi[IMSI_SIZE]; /* the permanent one */
     char iccid[ICCID_SIZE];

@@ -73,11 +73,11 @@ static bool set_names(struct draft *draft, const struct setting *setting, const 
 
 static const struct setting settings[] = {
     {"impi", "TEXT", "the private identity; by default, or if empty, from the IMSI", set_names,
-     get_names, .fid = FID_IMPI},
+     get_names, .fid = FID_IMPI, .follows = true},
     {"impu", "TEXT", "up to four public identities, between spaces; likewise", set_names, get_names,
-     .fid = FID_IMPU},
+     .fid = FID_IMPU, .follows = true},
     {"ims-domain", "TEXT", "the home network's domain; likewise", set_names, get_names,
-     .fid = FID_DOMAIN},
+     .fid = FID_DOMAIN, .follows = true},
     {0},
 };
 

@@ -1,11 +1,13 @@
 #include "card/profile/profile.h"
 
+#include "apdu/hex.h"
 #include "apdu/names.h"
 #include "card/profile/file_setting.h"
 #include "card/profile/part.h"
 #include "card/profile/tree.h"
 
 #include <pthread.h>
+#include <string.h>
 
 bool profile_knows(const char *name, struct error *error)
 {
@@ -17,12 +19,21 @@ bool profile_knows(const char *name, struct error *error)
     return fail_unknown(error, "setting", &suggestion, "vuicc new --help");
 }
 
+/* An error may start with the value, in quotes, and that may be a key in the wrong place. */
+static bool fail_setting(const struct setting *row, const char *text, struct error *error)
+{
+    const char *rest = error->text[0] == '\'' ? strrchr(error->text, '\'') + 1 : NULL;
+    if (rest && hex_looks_like_key(text))
+        error_set(error, error->kind, "this looks like a key, and%s", rest);
+    return fail_in(error, "%s", row->name);
+}
+
 static bool set_rows(struct draft *draft, const struct profile_part *part, struct error *error)
 {
     for (const struct setting *row = part->settings; row && row->name; row++) {
         const char *text = pairs_get(draft->given, row->name);
         if (text && !row->set(draft, row, text, error))
-            return fail_in(error, "%s", row->name);
+            return fail_setting(row, text, error);
     }
     return !part->settle || part->settle(draft, error);
 }
@@ -129,6 +140,31 @@ bool profile_describe(const struct store *store, bool secrets, struct pairs *set
             if ((secrets || !row->secret) && row->get && row->get(store, row, text))
                 done = pairs_add(settings, row->name, text, error);
     WIPE(text);
+    return done;
+}
+
+/* Found by making another card from what they follow. */
+bool profile_find_derived(const struct pairs *settings, struct pairs *derived, struct error *error)
+{
+    static const char *const causes[] = {"imsi", "mnc-length", "pmsi", "pseudonym", "algo", NULL};
+    struct store other = {.shared = profile_blank(error)};
+    struct pairs given = {0};
+    struct error ignored;
+    bool done = other.shared;
+    for (size_t i = 0; done && i < settings->count; i++)
+        if (names_index(causes, settings->item[i].name) >= 0)
+            done = pairs_add(&given, settings->item[i].name, settings->item[i].value, error);
+
+    const bool made = done && profile_make(&other, &given, NULL, &ignored);
+    const struct setting *row;
+    for (size_t i = 0; made && done && (row = setting_at(i)); i++) {
+        char text[SETTING_TEXT_SIZE];
+        const char *value = row->follows ? pairs_get(settings, row->name) : NULL;
+        if (value && row->get(&other, row, text) && strcmp(text, value) == 0)
+            done = pairs_add(derived, row->name, value, error);
+    }
+    store_clear(&other);
+    pairs_clear(&given);
     return done;
 }
 

@@ -27,5 +27,7 @@ bool profile_change(struct store *store, const struct pairs *given, const struct
 /* Appends the settings that have a value, in the order of their table. */
 bool profile_describe(const struct store *store, bool secrets, struct pairs *settings,
                       struct error *error);
+/* Of the settings that describe a card, appends those which it would have without being told. */
+bool profile_find_derived(const struct pairs *settings, struct pairs *derived, struct error *error);
 /* Whether `name` is that of a setting or of a file. If not, the error suggests the nearest. */
 bool profile_knows(const char *name, struct error *error);

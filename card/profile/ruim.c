@@ -187,13 +187,13 @@ static bool get_secrets(const struct store *store, const struct setting *setting
 /* A typed A-key needs the ESN before it, and gives way to an SSD after it. */
 static const struct setting settings[] = {
     {"esn", "HEX", "the serial number, kept as the UIMID", set_esn, get_esn, CAVE_ESN_LEN,
-     CAVE_ESN_LEN, .demo = "d75a96ec"},
+     CAVE_ESN_LEN, .demo = "d75a96ec", .follows = true},
     {ITEM_AKEY, "HEX|DIGITS", "the A-key: 16 hex digits, or the 26 typed ones, which clear ssd",
      set_akey, get_hex, .demo = "c442f56be9e17158", .secret = true},
     {ITEM_SSD, "HEX", "SSD_A and then SSD_B", HEX_SETTING(CAVE_SSD_LEN, CAVE_SSD_LEN),
      .demo = "cc3812949f4dcd0d31050234580e63b4", .secret = true},
     {"imsi-m", "DIGITS", "ends with the MIN; by default, or if empty, the IMSI", .set = set_imsi_m,
-     .get = get_imsi_m},
+     .get = get_imsi_m, .follows = true},
     {"cdma-count", "0..63", "COUNT, which each call advances", set_count, get_count, 0,
      COUNT_MODULUS - 1, .fallback = "0"},
     {ITEM_SIMPLE_IP_SECRET, "HEX[/HEX...]", "CHAP secrets, by NAI index",

@@ -35,6 +35,7 @@ struct setting {
     const char *fallback;       /* the default, if that is the same on every card */
     const char *demo;           /* the demo card's value, where other cards get a random one */
     bool secret;
+    bool follows; /* unless it is set, it follows from the IMSI or the algorithm */
 };
 
 /* One by one, over all parts; NULL past the last. */

@@ -103,7 +103,8 @@ static bool get_key_id(const struct store *store, const struct setting *setting,
     struct suci_info info;
     (void)setting;
     suci_info_load(store, &info);
-    return (info.key_len || info.scheme != SUCI_NULL) && setting_print(text, "%d", info.key_id);
+    return (info.key_len || info.scheme != SUCI_NULL || info.key_id != 1) &&
+           setting_print(text, "%d", info.key_id);
 }
 
 static bool set_routing(struct draft *draft, const struct setting *setting, const char *text,

@@ -1,15 +1,15 @@
 #include "cli/given.h"
 
+#include "apdu/names.h"
 #include "card/profile/part.h"
 #include "card/profile/profile.h"
 #include "cli/console.h"
 #include "cli/help.h"
-#include "terminal/text_file.h"
+#include "formats/profile_file.h"
 
 #include <string.h>
 
 enum {
-    PROFILE_SETTINGS_MAX = 10000,
     WARNINGS_MAX = 10,
 };
 
@@ -18,51 +18,34 @@ const struct option given_options[] = {
     {0},
 };
 
-/* Drops a comment after the value, and the quotes that keep a value as it is. */
-static char *bare_value(char *value)
+/* OP and OPc say one thing, so either on the command line wins over both in a profile. */
+static bool is_overruled(const char *name, const struct pairs *operands)
 {
-    value = text_trim(value);
-    char *close = *value == '"' || *value == '\'' ? strrchr(value + 1, *value) : NULL;
-    if (close) {
-        const char *rest = close + 1 + strspn(close + 1, " ");
-        if (*rest == '\0' || *rest == '#') {
-            *close = '\0';
-            return value + 1;
-        }
-    }
-    char *comment = strstr(value, " # ");
-    if (comment)
-        *comment = '\0';
-    return text_trim(value);
+    static const char *const rivals[] = {"op", "opc", "top", "topc", NULL};
+    const bool is_rival = names_index(rivals, name) >= 0;
+    for (size_t i = 0; is_rival && i < operands->count; i++)
+        if (names_index(rivals, operands->item[i].name) >= 0)
+            return true;
+    return false;
 }
 
-static bool read_line(char *line, const char *place, struct given *given, struct error *error)
-{
-    line = text_trim(text_plain_spaces(line));
-    if (*line == '\0' || *line == '#' || *line == ';')
-        return true;
-    char *equals = strchr(line, '=');
-    if (!equals || equals == line)
-        return fail(error, ERROR_INPUT, "not of the form KEY = VALUE");
-    *equals = '\0';
-    const char *name = text_trim(line), *value = bare_value(equals + 1);
-    if (pairs_get(&given->places, name))
-        return fail(error, ERROR_INPUT, "%s is given twice", name);
-    if (given->places.count == PROFILE_SETTINGS_MAX)
-        return fail(error, ERROR_INPUT, "more than %d settings", PROFILE_SETTINGS_MAX);
-    return profile_knows(name, error) && pairs_add(&given->places, name, place, error) &&
-           pairs_add(&given->settings, name, value, error);
-}
-
-static bool read_profile(const char *path, struct given *given, struct error *error)
+static bool read_profile(const char *path, const struct pairs *operands, struct given *given,
+                         struct error *error)
 {
     struct text_file *file = text_file_open(path, error);
-    char *line, place[sizeof error->text];
-    bool read = file;
-    while (read && (read = text_file_line(file, &line, error)) && line) {
-        snprintf(place, sizeof place, "%s:%zu", text_file_name(file), text_file_line_number(file));
-        read = read_line(line, place, given, error) || fail_in(error, "%s", place);
+    struct profile_file profile = {0};
+    bool read = file && profile_file_read(&profile, file, error);
+    for (size_t i = 0; read && i < profile.settings.count; i++) {
+        const struct pair *setting = &profile.settings.item[i];
+        read = is_overruled(setting->name, operands) ||
+               (pairs_add(&given->settings, setting->name, setting->value, error) &&
+                pairs_add(&given->places, setting->name, profile.places.item[i].value, error));
     }
+    if (read && profile.title_line)
+        console_warn("%s:%zu is taken for a title", text_file_name(file), profile.title_line);
+    if (read)
+        given_warn_of_code_page(file, &given->settings);
+    profile_file_free(&profile);
     text_file_close(file);
     return read;
 }
@@ -72,9 +55,10 @@ bool given_read(const struct arguments *arguments, size_t first, struct given *g
 {
     const char *path = option_value(arguments, "profile");
     struct pairs operands = {0};
-    bool read = !path || read_profile(path, given, error);
+    bool read = true;
     for (size_t i = first; read && i < arguments->operand_count; i++)
-        read = pairs_parse(&operands, arguments->operands[i], error);
+        read = pairs_parse(&operands, text_plain_spaces(arguments->operands[i]), error);
+    read = read && (!path || read_profile(path, &operands, given, error));
     for (size_t i = 0; read && i < operands.count; i++)
         read = pairs_set(&given->settings, operands.item[i].name, operands.item[i].value, error) &&
                pairs_set(&given->places, operands.item[i].name, "", error);
@@ -101,6 +85,18 @@ void given_warn(void *context, const char *text)
     (void)context;
     if (count <= WARNINGS_MAX)
         console_warn("%s", count++ < WARNINGS_MAX ? text : "no more warnings are shown");
+}
+
+void given_warn_of_code_page(const struct text_file *file, const struct pairs *settings)
+{
+    static bool warned;
+    const char *name = pairs_get(settings, "spn");
+    for (const char *c = name; c && *c && !warned && text_file_guessed_code_page(file); c++) {
+        warned = (unsigned char)*c > INT8_MAX;
+        if (warned)
+            console_warn("%s is read as Windows-1252; if spn '%s' is wrong, save it as UTF-8",
+                         text_file_name(file), name);
+    }
 }
 
 void given_print_help(void)

@@ -3,6 +3,7 @@
 
 #include "apdu/pairs.h"
 #include "cli/arguments.h"
+#include "terminal/text_file.h"
 
 /* --profile */
 extern const struct option given_options[];
@@ -20,5 +21,7 @@ bool given_read(const struct arguments *arguments, size_t first, struct given *g
 bool given_end(struct given *given, bool done, struct error *error);
 /* The `warn` of a struct issuer: to standard error, but no more than a screenful. */
 void given_warn(void *context, const char *text);
+/* Once, if the one setting that is free text may have been misread. */
+void given_warn_of_code_page(const struct text_file *file, const struct pairs *settings);
 /* The table of settings, for --help. */
 void given_print_help(void);

@@ -30,6 +30,8 @@ static bool add_card(void *context, const struct pairs *settings, struct error *
             text_file_progress(work->source.file, &done, &total);
         progress_update(&work->issuing.progress, done, total, work->import.count);
     }
+    if (work->source.file)
+        given_warn_of_code_page(work->source.file, settings);
     return bank_add(work->issuing.writer, settings, &made, error);
 }
 

@@ -1,18 +1,51 @@
 #include "cli/issuing.h"
 
+#include "card/store/sqlite/new_file.h"
 #include "cli/enrol.h"
 #include "cli/given.h"
 
 #include <libgen.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 const struct option issuing_options[] = {
     {"network", "NET", "enrol the cards in this network file, making it if need be", false},
     {0},
 };
+
+static const int interruptions[] = {SIGINT, SIGTERM, SIGHUP};
+/* The hidden files of the cards and of a new network. They are large, and hold keys. */
+static char unfinished_cards[PATH_MAX], unfinished_network[PATH_MAX];
+
+static void remove_unfinished(int number)
+{
+    unlink(unfinished_cards);
+    unlink(unfinished_network);
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static void remove_if_interrupted(const char *path, char unfinished[PATH_MAX])
+{
+    new_file_hidden_name(path, unfinished);
+    for (size_t i = 0; i < COUNT_OF(interruptions); i++)
+        if (signal(interruptions[i], remove_unfinished) == SIG_IGN)
+            signal(interruptions[i], SIG_IGN);
+}
+
+static sigset_t hold_interruptions(void)
+{
+    sigset_t held, before;
+    sigemptyset(&held);
+    for (size_t i = 0; i < COUNT_OF(interruptions); i++)
+        sigaddset(&held, interruptions[i]);
+    sigprocmask(SIG_BLOCK, &held, &before);
+    return before;
+}
 
 static const char *locate(const char *path, struct stat *directory)
 {
@@ -36,28 +69,44 @@ bool issuing_begin(struct issuing *issuing, const struct arguments *arguments, c
 {
     const char *network = option_value(arguments, "network");
     *issuing = (struct issuing){.progress = progress_start(), .issuer = {.warn = given_warn}};
+    if (strchr(path, '=') && !strchr(path, '/'))
+        return fail(error, ERROR_INPUT, "name the card file before the settings");
     if (network && names_same_file(network, path))
         return fail(error, ERROR_INPUT, "the cards and the network need a file each");
     if (!(issuing->writer = bank_create(path, &issuing->issuer, error)))
         return false;
+    remove_if_interrupted(path, unfinished_cards);
     if (!network)
         return true;
     issuing->issuer.enrol = enrolment_add;
-    return (issuing->issuer.context = enrolment_open(network, count, error));
+    if (!(issuing->issuer.context = enrolment_open(network, count, error)))
+        return false;
+    if (access(network, F_OK) != 0)
+        remove_if_interrupted(network, unfinished_network);
+    return true;
 }
 
 /*
  * The cards are on the disk, under their hidden name, before the network commits. So all that can
  * fail has been tried by then, and only a rename is left between the two.
  */
-bool issuing_end(struct issuing *issuing, bool keep, struct error *error)
+static bool conclude(struct issuing *issuing, bool keep, struct error *error)
 {
     struct enrolment *enrolment = issuing->issuer.context;
-    progress_end(&issuing->progress);
     if (!keep || !bank_seal(issuing->writer, error))
         enrolment_abandon(enrolment);
     else if (enrolment_commit(enrolment, error))
         return bank_finish(issuing->writer, error);
     bank_abandon(issuing->writer);
     return false;
+}
+
+bool issuing_end(struct issuing *issuing, bool keep, struct error *error)
+{
+    const sigset_t before = hold_interruptions();
+    progress_end(&issuing->progress);
+    const bool kept = conclude(issuing, keep, error);
+    unfinished_cards[0] = unfinished_network[0] = '\0';
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    return kept;
 }

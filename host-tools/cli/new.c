@@ -19,7 +19,7 @@ static const struct option options[] = {
 static bool add_to_digits(char *digits, size_t first, size_t end, uint64_t amount)
 {
     for (size_t i = end; i-- > first && amount > 0;) {
-        if (digits[i] == ' ' || digits[i] == '-')
+        if (strchr(DIGIT_GROUPING, digits[i]))
             continue;
         if (digits[i] < '0' || digits[i] > '9')
             break;
@@ -30,11 +30,15 @@ static bool add_to_digits(char *digits, size_t first, size_t end, uint64_t amoun
     return amount == 0;
 }
 
-/* A check digit that was right stays right. */
-static bool add_to_iccid(char *iccid, uint64_t amount)
+static bool has_check_digit(const char *iccid)
 {
     const size_t len = strlen(iccid);
-    const bool checked = is_digits(iccid, 2, len) && iccid[len - 1] == luhn_digit(iccid, len - 1);
+    return is_digits(iccid, 2, len) && iccid[len - 1] == luhn_digit(iccid, len - 1);
+}
+
+static bool add_to_iccid(char *iccid, bool checked, uint64_t amount)
+{
+    const size_t len = strlen(iccid);
     const bool added = add_to_digits(iccid, 0, len - checked, amount);
     if (checked)
         iccid[len - 1] = luhn_digit(iccid, len - 1);
@@ -46,13 +50,14 @@ struct series {
     struct card_identity card;
     char msisdn[NUMBER_SIZE];
     size_t plmn_digits;
+    bool checked; /* the first ICCID had a right check digit, so all have */
 };
 
 static bool advance(struct series *series, uint64_t steps, struct error *error)
 {
     char *imsi = series->card.imsi, *msisdn = series->msisdn;
     const char *full = !add_to_digits(imsi, series->plmn_digits, strlen(imsi), steps) ? "imsi"
-                       : !add_to_iccid(series->card.iccid, steps)                     ? "iccid"
+                       : !add_to_iccid(series->card.iccid, series->checked, steps)    ? "iccid"
                        : *msisdn && !add_to_digits(msisdn, 0, strlen(msisdn), steps)  ? "msisdn"
                                                                                       : NULL;
     return !full ||
@@ -83,7 +88,8 @@ static struct series series_from(const struct card_identity *first, const struct
     const char *msisdn = pairs_get(settings, "msisdn");
     const char *mnc_length = pairs_get(settings, "mnc-length");
     struct series series = {*first, "",
-                            MCC_DIGITS + (mnc_length && strchr(mnc_length, '3') ? 3 : 2)};
+                            MCC_DIGITS + (mnc_length && strchr(mnc_length, '3') ? 3 : 2),
+                            has_check_digit(first->iccid)};
     snprintf(series.msisdn, sizeof series.msisdn, "%s", msisdn ? msisdn : "");
     return series;
 }
@@ -112,9 +118,6 @@ static int run(const struct arguments *arguments, struct error *error)
 {
     struct given given = {0};
     uint64_t count = 1;
-    if (strchr(arguments->operands[0], '=') && !strchr(arguments->operands[0], '/'))
-        return exit_status(fail(error, ERROR_INPUT, "name the card's file before its settings"),
-                           error);
     const bool done = option_number(arguments, "count", 1, COUNT_MAX, &count, error) &&
                       given_read(arguments, 1, &given, error) &&
                       make(arguments, &given.settings, count, error);

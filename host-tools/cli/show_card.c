@@ -113,13 +113,14 @@ static bool print_json(const struct store *store, const struct pairs *settings,
 }
 
 /* Quoted where a profile file would read it otherwise. */
-static void print_setting(const struct pair *setting)
+static void print_setting(const struct pair *setting, bool is_derived)
 {
     const char *value = setting->value;
     const size_t len = strlen(value);
     const bool plain =
-        len > 0 && !strchr(" \"'", value[0]) && value[len - 1] != ' ' && !strstr(value, " # ");
-    printf(plain ? "%-17s = %s\n" : "%-17s = \"%s\"\n", setting->name, value);
+        len > 0 && !strchr(" \"'=", value[0]) && value[len - 1] != ' ' && !strstr(value, " # ");
+    printf(is_derived ? "# %-15s = " : "%-17s = ", setting->name);
+    printf(plain ? "%s\n" : "\"%s\"\n", value);
 }
 
 static void print_sqn_array(const struct store *store, enum sqn_owner owner)
@@ -173,12 +174,25 @@ static void print_file(const struct store *store, const struct file *file, bool 
     putchar('\n');
 }
 
-/* What is no setting is a comment, so that the whole is a profile file. */
-static void print_text(const struct store *store, const struct pairs *settings,
-                       struct show_options options)
+/* The derived ones are comments, so that they follow when the profile is used for another IMSI. */
+static bool print_settings(const struct pairs *settings, struct error *error)
 {
-    for (size_t i = 0; i < settings->count; i++)
-        print_setting(&settings->item[i]);
+    struct pairs derived = {0};
+    const bool found = profile_find_derived(settings, &derived, error);
+    for (size_t i = 0; found && i < settings->count; i++)
+        if (!pairs_get(&derived, settings->item[i].name))
+            print_setting(&settings->item[i], false);
+    if (found && derived.count)
+        puts("\n# These follow from the above:");
+    for (size_t i = 0; found && i < derived.count; i++)
+        print_setting(&derived.item[i], true);
+    pairs_clear(&derived);
+    return found;
+}
+
+/* What is no setting is a comment, so that the whole is a profile file. */
+static void print_state(const struct store *store, struct show_options options)
+{
     putchar('\n');
     print_sqn_array(store, SQN_OF_USIM);
     print_sqn_array(store, SQN_OF_ISIM);
@@ -200,8 +214,8 @@ bool show_card(const struct card *card, struct show_options options, struct erro
         make_printable(settings.item[i].value);
     if (shown && options.json)
         shown = print_json(card_state(card), &settings, options, error);
-    else if (shown)
-        print_text(card_state(card), &settings, options);
+    else if (shown && (shown = print_settings(&settings, error)))
+        print_state(card_state(card), options);
     pairs_clear(&settings);
     return shown;
 }

@@ -1,4 +1,5 @@
 /* CSV with a header, and pySim-prog's without one. */
+#include "apdu/hex.h"
 #include "card/profile/setting.h"
 #include "formats/field.h"
 #include "formats/format.h"
@@ -6,31 +7,47 @@
 
 #include <string.h>
 
-static bool is_header(const struct row *row)
+static bool has_heading(const struct row *row, const char *wanted)
 {
-    bool has_imsi = false;
-    size_t known = 0;
+    bool found = false;
     for (size_t i = 0; i < row->count; i++) {
         const char *field = field_named(row->cell[i]);
-        if (looks_like_key(row->cell[i]))
+        if (hex_looks_like_key(row->cell[i]))
             return false;
-        has_imsi |= field && strcmp(field, "imsi") == 0;
-        known += field != NULL;
+        found |= field && strcmp(field, wanted) == 0;
     }
-    /* A title may mention the IMSI, in a cell of its own. A bare list of IMSIs has just that. */
-    return has_imsi && (known > 1 || row->count > 1 || strcasecmp(row->cell[0], "imsi") == 0);
+    return found;
 }
 
-static const struct table_shape with_header = {SPREADSHEET_DELIMITERS, .starts = is_header};
+/* A title may mention the IMSI, in a cell of its own. A bare list of IMSIs has just that. */
+static bool is_header(const struct row *row)
+{
+    return has_heading(row, "imsi") && (row->count > 1 || strcasecmp(row->cell[0], "imsi") == 0);
+}
+
+static bool is_header_with_key(const struct row *row)
+{
+    return has_heading(row, "imsi") && has_heading(row, "k");
+}
+
+static const struct table_shape usual = {SPREADSHEET_DELIMITERS, .starts = is_header};
+/* Such a header may as well be a title, or a comment in another format. */
+static const struct table_shape loose = {SPREADSHEET_DELIMITERS " ", is_header_with_key,
+                                         .header_may_be_comment = true};
 
 static bool recognise_csv(const struct source *source)
 {
-    return table_recognise(&with_header, source);
+    return table_recognise(&usual, source);
+}
+
+static bool suspect_csv(const struct source *source)
+{
+    return table_recognise(&loose, source);
 }
 
 static bool read_csv(struct import *import, struct error *error)
 {
-    return table_read(&with_header, import, error);
+    return table_read(recognise_csv(import->source) ? &usual : &loose, import, error);
 }
 
 /* An apostrophe keeps a spreadsheet from running a cell, and an import takes it off again. */
@@ -73,6 +90,7 @@ const struct format csv_format = {
     .name = "csv",
     .title = "CSV with a header: our setting names, pySim's or a vendor's",
     .recognise = recognise_csv,
+    .suspect = suspect_csv,
     .read = read_csv,
     .write = write_card,
     .write_head = write_header,
@@ -87,7 +105,8 @@ enum {
 
 static bool is_prog_row(const struct row *row)
 {
-    return row->count > PROG_KI && row->count <= PROG_CELLS && looks_like_key(row->cell[PROG_KI]);
+    return row->count > PROG_KI && row->count <= PROG_CELLS &&
+           hex_looks_like_key(row->cell[PROG_KI]);
 }
 
 static const struct table_shape prog = {SPREADSHEET_DELIMITERS, is_prog_row, prog_headings,

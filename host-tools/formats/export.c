@@ -41,6 +41,21 @@ static const char *obstacle(const struct format *format, const struct pairs *car
                                                                            : NULL;
 }
 
+/* What follows from the IMSI gets none, and so still follows when a row is copied and changed. */
+static bool add_columns(struct export *export, const struct pairs *card, struct error *error)
+{
+    struct pairs derived = {0};
+    bool added = profile_find_derived(card, &derived, error);
+    for (size_t i = 0; added && i < card->count; i++) {
+        const struct pair *pair = &card->item[i];
+        if (!pairs_get(&export->columns, pair->name) && !pairs_get(&derived, pair->name) &&
+            strcmp(export_value(&export->defaults, pair->name, ""), pair->value) != 0)
+            added = pairs_add(&export->columns, pair->name, "", error);
+    }
+    pairs_clear(&derived);
+    return added;
+}
+
 static bool survey(struct export *export, const struct pairs *card, struct error *error)
 {
     const char *setting = export->format->algorithms ? obstacle(export->format, card) : NULL;
@@ -49,15 +64,7 @@ static bool survey(struct export *export, const struct pairs *card, struct error
     if (setting)
         return fail(error, ERROR_INPUT, "card %s: %s has no place for its %s; csv has",
                     pairs_get(card, "imsi"), export->format->name, setting);
-    for (size_t i = 0; i < card->count && !export->format->algorithms; i++) {
-        const struct pair *pair = &card->item[i];
-        if (pairs_get(&export->columns, pair->name))
-            continue;
-        if (strcmp(export_value(&export->defaults, pair->name, ""), pair->value) != 0 &&
-            !pairs_add(&export->columns, pair->name, "", error))
-            return false;
-    }
-    return true;
+    return export->format->algorithms || add_columns(export, card, error);
 }
 
 static bool write_card(struct export *export, const struct pairs *card, struct error *error)

@@ -50,6 +50,9 @@ const char *field_named(const char *heading)
 {
     char wanted[HEADING_SIZE], name[HEADING_SIZE];
     const struct setting *setting;
+    /* Under a transport key, a value has the right length and is of no use. */
+    if (strcasestr(heading, "encrypted") && !strcasestr(heading, "unencrypted"))
+        return NULL;
     squeeze(heading, wanted);
     for (size_t i = 0; i < COUNT_OF(aliases); i++)
         if (strcmp(aliases[i].heading, wanted) == 0)

@@ -24,6 +24,9 @@ const struct format *format_recognise(const struct source *source, struct error 
     for (const struct format *const *format = formats; *format; format++)
         if ((*format)->recognise(source))
             return *format;
+    for (const struct format *const *format = formats; *format; format++)
+        if ((*format)->suspect && (*format)->suspect(source))
+            return *format;
     if (source->head_count == 0)
         error_set(error, ERROR_INPUT, "%s is empty", source->name);
     else

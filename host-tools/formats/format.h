@@ -8,6 +8,8 @@ struct format {
     const char *name;
     const char *title;
     bool (*recognise)(const struct source *source);
+    bool (*suspect)(
+        const struct source *source); /* asked if no format is recognised; may be NULL */
     bool (*read)(struct import *import, struct error *error);
 
     /* The rest is for a format that can be written. */

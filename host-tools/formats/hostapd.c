@@ -1,5 +1,6 @@
 /* The milenage_db of hostapd's hlr_auc_gw. */
 #include "apdu/bcd.h"
+#include "apdu/hex.h"
 #include "formats/format.h"
 #include "formats/table.h"
 
@@ -16,10 +17,10 @@ enum {
 static bool is_subscriber(const struct row *row)
 {
     return row->count >= RES_LEN && row->count <= RES_LEN + 1 &&
-           is_digits(row->cell[IMSI], 1, SIZE_MAX) && looks_like_key(row->cell[KI]);
+           is_digits(row->cell[IMSI], 1, SIZE_MAX) && hex_looks_like_key(row->cell[KI]);
 }
 
-static const struct table_shape shape = {" ", is_subscriber, headings, RES_LEN};
+static const struct table_shape shape = {" ", is_subscriber, headings, .cells_min = RES_LEN};
 
 static bool recognise(const struct source *source)
 {

@@ -66,7 +66,10 @@ bool import_put(struct import *import, const char *field, const char *value, str
         import->places[index].column = place.column;
         strncpy(import->places[index].label, place.label ? place.label : "", LABEL_SIZE - 1);
     }
-    return pairs_add(&import->fields, field, value, error);
+    if (!pairs_add(&import->fields, field, value, error))
+        return false;
+    text_plain_spaces(import->fields.item[index].value);
+    return true;
 }
 
 static struct place place_of(const struct import *import, const char *field, struct place otherwise)
@@ -169,6 +172,9 @@ static bool setting_for(const struct import *import, const char *field, bool is_
             return fail(error, ERROR_INPUT, FIELD_OP_TYPE ": must say whether this is op or opc");
         *setting = names_match(type, "op") ? "op" : "opc";
     }
+    if (strcmp(field, "opc") == 0 && type && names_match(type, "op") &&
+        !pairs_get(&import->fields, "op"))
+        return fail(error, ERROR_INPUT, FIELD_OP_TYPE ": says op, but the value stands under opc");
     /* Other tools keep TUAK's values under Milenage's names. */
     if (is_tuak && (strcmp(*setting, "op") == 0 || strcmp(*setting, "opc") == 0))
         *setting = strcmp(*setting, "op") == 0 ? "top" : "topc";

@@ -88,6 +88,8 @@ static void split_at_white_space(struct row *row, const char *line)
 {
     while (*line) {
         const size_t len = strcspn(line, " \t");
+        if (len == 1 && *line == '#')
+            break;
         take_cell((void *)line, len, row);
         line += len + strspn(line + len, " \t");
     }

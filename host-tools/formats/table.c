@@ -6,10 +6,6 @@
 
 #include <string.h>
 
-enum {
-    KEY_DIGITS_MIN = 24,
-};
-
 struct layout {
     char delimiter;
     size_t line; /* of the first row */
@@ -20,23 +16,24 @@ struct table {
     struct import *import;
     struct row *row;
     struct pairs headings; /* each with its field, or with nothing */
+    size_t first_line;
+    size_t line; /* where the row began */
 };
-
-bool looks_like_key(const char *cell)
-{
-    size_t run = 0;
-    for (; *cell && run < KEY_DIGITS_MIN; cell++)
-        run = hex_digit(*cell) >= 0 ? run + 1 : *cell == ' ' || *cell == ':' ? run : 0;
-    return run == KEY_DIGITS_MIN;
-}
 
 static bool is_comment(const char *line)
 {
     return line[strspn(line, " \t\"")] == '#';
 }
 
-/* The first line that starts the table, and of the delimiters the one that makes most cells of it.
- */
+/* The line as the table's first would read. */
+static const char *as_first(const struct table_shape *shape, const char *line)
+{
+    if (!is_comment(line))
+        return line;
+    return shape->header_may_be_comment ? line + strspn(line, " #") : "";
+}
+
+/* The first line that starts the table, and the delimiter that makes most cells of it. */
 static bool find_layout(const struct table_shape *shape, const struct source *source,
                         struct layout *layout)
 {
@@ -46,8 +43,7 @@ static bool find_layout(const struct table_shape *shape, const struct source *so
     for (const char *delimiter = shape->delimiters; *delimiter; delimiter++) {
         struct row *row = row_new(*delimiter, &ignored);
         for (size_t line = 1; row && line <= min_size(source->head_count, layout->line); line++) {
-            const char *text = source->head[line - 1];
-            if (!is_comment(text) && row_read(row, text, &ignored) && row->complete &&
+            if (row_read(row, as_first(shape, source->head[line - 1]), &ignored) && row->complete &&
                 shape->starts(row) && (line < layout->line || row->count > most)) {
                 *layout = (struct layout){*delimiter, line};
                 most = row->count;
@@ -87,6 +83,12 @@ static bool is_null(const char *field, const char *cell)
            (strcmp(cell, "None") == 0 || names_match(cell, "null"));
 }
 
+static bool has_swallowed_row(const struct table *table, size_t line, const char *cell)
+{
+    return table->import->source->line_number > line && strchr(cell, table->row->delimiter) &&
+           hex_looks_like_key(cell);
+}
+
 static bool take_row(struct table *table, size_t line, struct error *error)
 {
     struct import *import = table->import;
@@ -103,6 +105,8 @@ static bool take_row(struct table *table, size_t line, struct error *error)
     for (size_t i = 0; i < row->count; i++) {
         const char *heading = table->headings.item[i].name, *field = table->headings.item[i].value;
         const struct place place = {line, i + 1, heading};
+        if (!*field && has_swallowed_row(table, line, row->cell[i]))
+            return fail_at(import, place, error, "a quote is left open, and takes in the next row");
         if (!*row->cell[i] || is_null(field, row->cell[i]))
             continue;
         if (*field ? !import_put(import, field, row->cell[i], place, error)
@@ -124,39 +128,48 @@ static bool take_header(struct table *table, struct error *error)
 static bool is_skipped(const struct table *table, const char *text)
 {
     return is_comment(text) && (table->shape->headings || text[strspn(text, " \t\"") + 1] == ' ' ||
-                                !looks_like_key(text));
+                                !hex_looks_like_key(text));
 }
 
 /* What stands above the table is a title, unless it holds a key: then it is a damaged row. */
-static bool pass_title(struct table *table, const char *text, bool *is_row, struct error *error)
+static bool is_title(const struct table *table, const char *text)
 {
-    *is_row = !is_comment(text) && looks_like_key(text) && table->shape->headings;
-    if (*is_row || is_comment(text) || !text[strspn(text, " \t,;|\"")])
-        return true;
-    return import_ignore(table->import, "the text above the table", error);
+    return !table->shape->headings || is_comment(text) || !hex_looks_like_key(text);
 }
 
-static bool read_rows(struct table *table, size_t first_line, struct error *error)
+static bool note_skipped(struct table *table, const char *text, struct error *error)
 {
-    struct source *source = table->import->source;
-    size_t line = 0; /* where the row began */
+    if (is_comment(text))
+        return !hex_looks_like_key(text) ||
+               import_ignore(table->import, "rows that are commented out", error);
+    return !text[strspn(text, " \t,;|\"")] ||
+           import_ignore(table->import, "the text above the table", error);
+}
+
+static bool take_line(struct table *table, const char *text, struct error *error)
+{
+    const struct row *row = table->row;
+    if (row->complete) {
+        table->line = table->import->source->line_number;
+        if (table->line == table->first_line)
+            text = as_first(table->shape, text);
+        else if (table->line < table->first_line ? is_title(table, text) : is_skipped(table, text))
+            return note_skipped(table, text, error);
+    }
+    if (!row_read(table->row, text, error))
+        return import_fail_at(table->import, at_line(table->line), error);
+    return !row->complete || (table->headings.count ? take_row(table, table->line, error)
+                                                    : take_header(table, error));
+}
+
+static bool read_rows(struct table *table, struct error *error)
+{
     char *text;
-    while (source_line(source, &text, error)) {
+    while (source_line(table->import->source, &text, error)) {
         if (!text)
             return table->row->complete ||
-                   fail_at(table->import, at_line(line), error, "a quote is never closed");
-        if (table->row->complete) {
-            bool is_row = !is_skipped(table, text);
-            line = source->line_number;
-            if (line < first_line && !pass_title(table, text, &is_row, error))
-                return false;
-            if (!is_row)
-                continue;
-        }
-        if (!row_read(table->row, text, error))
-            return import_fail_at(table->import, at_line(line), error);
-        if (table->row->complete &&
-            !(table->headings.count ? take_row(table, line, error) : take_header(table, error)))
+                   fail_at(table->import, at_line(table->line), error, "a quote is never closed");
+        if (!take_line(table, text, error))
             return false;
     }
     return false;
@@ -167,11 +180,12 @@ bool table_read(const struct table_shape *shape, struct import *import, struct e
     struct layout layout;
     if (!find_layout(shape, import->source, &layout) && !shape->headings)
         return fail_at(import, at_line(0), error, "no header with a column 'imsi' was found");
-    struct table table = {shape, import, .row = row_new(layout.delimiter, error)};
+    struct table table = {shape, import, row_new(layout.delimiter, error),
+                          .first_line = layout.line == SIZE_MAX ? 0 : layout.line};
     bool read = table.row;
     for (const char *const *heading = shape->headings; read && heading && *heading; heading++)
         read = add_heading(&table, *heading, error);
-    read = read && read_rows(&table, layout.line == SIZE_MAX ? 0 : layout.line, error);
+    read = read && read_rows(&table, error);
     row_free(table.row);
     pairs_clear(&table.headings);
     return read;

@@ -11,11 +11,10 @@ struct table_shape {
     /* Of a table without a header: its headings, then NULL; and how many cells a row needs. */
     const char *const *headings;
     size_t cells_min;
+    bool header_may_be_comment;
 };
 
 #define SPREADSHEET_DELIMITERS ",;\t|"
 
 bool table_recognise(const struct table_shape *shape, const struct source *source);
 bool table_read(const struct table_shape *shape, struct import *import, struct error *error);
-/* Whether a cell has enough hex digits to be a key, be it a damaged one. */
-bool looks_like_key(const char *cell);

@@ -34,6 +34,7 @@ struct text_file {
     struct bytes rest;
     struct encoding encoding;
     bool after_cr;
+    bool guessed; /* that a line is in Windows-1252 */
     size_t line_number;
     size_t line_room; /* how much may be gathered; see line_size() */
     uint8_t *line;
@@ -119,6 +120,11 @@ const char *text_file_name(const struct text_file *file)
 void text_file_number_lines_after(struct text_file *file, size_t line)
 {
     file->line_number = line;
+}
+
+bool text_file_guessed_code_page(const struct text_file *file)
+{
+    return file->guessed;
 }
 
 size_t text_file_line_number(const struct text_file *file)
@@ -312,8 +318,10 @@ bool text_file_piece(struct text_file *file, char **line, bool *continues, struc
     if (continues)
         *continues = stop == END_OF_PIECE;
     const size_t bom = bytes_start_with(bytes_at(file->line, len), BYTES(0xEF, 0xBB, 0xBF)) ? 3 : 0;
-    if (!is_utf8(bytes_at(file->line, len)))
+    if (!is_utf8(bytes_at(file->line, len))) {
         len = bom + recode_windows_1252(file->line + bom, min_size(len, TEXT_LINE_MAX) - bom);
+        file->guessed = true;
+    }
 
     *line = NULL;
     if (!check_stop(file, stop, error))

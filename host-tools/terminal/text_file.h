@@ -29,6 +29,8 @@ bool text_file_piece(struct text_file *file, char **line, bool *continues, struc
 /* How many bytes have been read, and of how many; that is 0 for a pipe. */
 void text_file_progress(const struct text_file *file, uint64_t *done, uint64_t *total);
 const char *text_file_name(const struct text_file *file);
+/* Whether any line so far was taken for Windows-1252. */
+bool text_file_guessed_code_page(const struct text_file *file);
 /* Of the last line given, from 1. */
 size_t text_file_line_number(const struct text_file *file);
 /* For text that was cut from a longer file, behind that file's line `line`. */

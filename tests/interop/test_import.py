@@ -25,7 +25,7 @@ BOTH = {A: (K, OPC), B: (K2, OPC2)}
 CSV = f"iccid,imsi,ki,opc,spn\n{ICCID},{A},{K},{OPC},Zürich\n{ICCID2},{B},{K2},{OPC2},Lab\n"
 DOCUMENTS = [
     {"_id": {"$oid": "65"}, "imsi": A, "msisdn": ["4915"], "security": {
-        "k": K.upper(), "op": None, "opc": OPC, "amf": "8000", "sqn": {"$numberLong": "96"}}},
+        "k": f"{K[:16]}\u00a0{K[16:].upper()}", "op": None, "opc": OPC, "amf": "8000", "sqn": {"$numberLong": "96"}}},
     {"imsi": B, "security": {"k": K2, "op": OP2, "opc": None, "sqn": 0}},
 ]
 SOURCES = {
@@ -36,7 +36,7 @@ SOURCES = {
                                  f"Lab,{ICCID2},1,1,{B},{'f' * 80},{K2},{OPC2}\n"),
     "srsepc": ("srsepc", f"# a, comment\nue1,mil,{A},{K},opc,{OPC},8000,000000000060,7,dynamic\n"
                          f"ue2,mil,{B},{K2},op,{OP2},9001,000000000000,7,172.16.0.2\n"),
-    "hostapd": ("hostapd", f"# IMSI Ki\n{A} {K} {OPC} 8000 000000000060\n\n"
+    "hostapd": ("hostapd", f"# IMSI Ki\n{A} {K} {OPC} 8000 000000000060 # first\n\n"
                            f"{B}\t{K2}  {OPC2} 8000 000000000000 4\n"),
     "lines": ("open5gs", "\n".join(map(json.dumps, DOCUMENTS))),
     "array": ("open5gs", json.dumps(DOCUMENTS, indent=2)),
@@ -113,6 +113,9 @@ SAVED = {
     "apostrophes": CSV.replace(A, f"'{A}").replace(ICCID, f"'{ICCID}"),
     "formulas": CSV.replace(A, f'="{A}"').replace(B, f'"=""{B}"""').replace(ICCID, f'"\t{ICCID}"'),
     "joined": CSV.replace("Zürich\n", "Zürich\niccid,imsi,ki,opc,spn\n"),
+    "numbered rows": "".join(f"{n or '#'},{line}\n" for n, line in enumerate(CSV.splitlines())),
+    "header as a comment": "# " + CSV,
+    "aligned with spaces": CSV.replace(",", "   "),
     "note in two lines": CSV.replace(",spn", ",spn,note").replace("Lab", 'Lab,"one,\n# two"'),
 }
 
@@ -146,6 +149,11 @@ def test_every_format_may_come_from_windows(source):
     (CSV.replace(B, ""), "line 3: the IMSI is missing"),
     (CSV.replace("Lab", "Lab,more"), "line 3, column 6: a cell beyond"),
     (CSV.replace("Lab", '"Lab'), "line 3: a quote is never closed"),
+    (f'name,imsi,k,op\n"one,{B},{K2},{OP2}\n"two",{A},{K},{OP}\n',
+     "line 2, column 1 (name): a quote is left open"),
+    (CSV.replace(ICCID2, K2), "line 3, column 1 (iccid): this looks like a key, and is not an ICCID"),
+    (CSV.replace("ki", "Ki (encrypted)"), "line 2: the key k (Ki) is missing"),
+    (f"imsi,k,opc,op_type\n{A},{K},{OP},op\n", "line 2, column 4 (op_type): says op, but"),
     (f"imsi,k,op,opc\n{A},{K},{OP},{OPC2}\n", "line 2, column 4 (opc): it does not follow"),
     (f"imsi,k,ki,op\n{A},{K},{K2},{OP}\n", "line 2, column 3 (ki): a second value"),
     (f"imsi,mnc,k,op\n{A},02,{K},{OP}\n", "line 2, column 2 (mnc): '02' is not the MNC"),
@@ -168,6 +176,38 @@ def test_damage_is_refused_by_its_place_and_nothing_is_written(content, complain
     errors = load(content, "--network", "net.db", status=2).stderr
     assert complaint in errors and errors.count("\n") == 1 and K2[1:] not in errors
     assert os.listdir() == ["source"]
+
+
+def test_a_row_that_is_commented_out_is_reported():
+    assert "ignored: rows that are commented out" in load(CSV.replace(ICCID2, f"# {ICCID2}")).stdout
+    assert list(keys()) == [A]
+
+
+def test_text_in_a_guessed_code_page_gets_a_warning():
+    assert "Windows-1252; if spn 'Zürich' is wrong" in load(CSV.encode("cp1252")).stderr
+    assert load(CSV, name="other.db").stderr == ""
+
+
+def test_a_setting_is_not_taken_for_the_file_that_was_left_out():
+    assert K not in load(CSV, name=f"k={K}", status=2).stderr and os.listdir() == ["source"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_import_leaves_nothing(spawn, number):
+    process = spawn(VUICC, "import", "-", "bank.db", "--network", "net.db", stdin=subprocess.PIPE,
+                    stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
+    process.stdin.write((CSV.replace(ICCID, "1") + "\n" * 100).encode())
+    process.stdin.flush()
+    assert b"warning" in process.stderr.readline() and len(os.listdir()) == 2
+    process.send_signal(number)
+    assert process.wait() == -number and os.listdir() == []
+
+
+def test_a_row_of_an_export_can_be_copied_for_another_imsi():
+    vuicc("new", "first.db", f"imsi={A}", "impu=tel:1")
+    load(vuicc("export", "first.db", "--format", "csv", "--secrets").stdout.replace(f"{A},89", f"{B},89"))
+    card = vuicc_json("show", "bank.db")
+    assert (card["impi"][:15], card["imsi-m"], card["impu"]) == (B, B, "tel:1")
 
 
 def test_a_refused_import_leaves_the_network_as_it_was():

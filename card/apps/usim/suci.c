@@ -61,7 +61,7 @@ bool suci_info_save(struct store *store, const struct suci_info *info)
     struct byte_writer out = WRITER_OF(content);
     tlv_write(&out, TAG_SCHEMES, BYTES((uint8_t)info->scheme, info->scheme != SUCI_NULL));
     const size_t keys = tlv_open(&out, TAG_KEYS);
-    if (info->key_len || info->scheme != SUCI_NULL) {
+    if (info->key_len || info->scheme != SUCI_NULL || info->key_id != 1) {
         tlv_write_uint(&out, TAG_KEY_ID, info->key_id, 1);
         tlv_write(&out, TAG_KEY, bytes_at(info->key, info->key_len));
     }

@@ -49,13 +49,18 @@ static bool lock_temporary(struct new_file *file, const char *path, struct error
     return false;
 }
 
-bool new_file_begin(struct new_file *file, const char *path, struct error *error)
+bool new_file_hidden_name(const char *path, char hidden[PATH_MAX])
 {
     const int directory = directory_len(path);
-    if (!path[directory])
+    return snprintf(hidden, PATH_MAX, "%.*s.%s.partial", directory, path, path + directory) <
+           PATH_MAX;
+}
+
+bool new_file_begin(struct new_file *file, const char *path, struct error *error)
+{
+    if (!path[directory_len(path)])
         return fail(error, ERROR_INPUT, "'%s' is not a file name", path);
-    if (snprintf(file->temporary, sizeof file->temporary, "%.*s.%s.partial", directory, path,
-                 path + directory) >= (int)sizeof file->temporary)
+    if (!new_file_hidden_name(path, file->temporary))
         return fail(error, ERROR_INPUT, "the file name is too long");
     if (!is_absent(path, error) || !lock_temporary(file, path, error))
         return false;

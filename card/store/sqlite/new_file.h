@@ -10,6 +10,8 @@ struct new_file {
     char temporary[PATH_MAX];
 };
 
+/* False if it is too long. */
+bool new_file_hidden_name(const char *path, char hidden[PATH_MAX]);
 /* Refuses a `path` that exists. Takes over what a killed process left under the hidden name. */
 bool new_file_begin(struct new_file *file, const char *path, struct error *error);
 /* Both end it. The caller has synced what it wrote. */
