@@ -26,7 +26,7 @@ static uint16_t set_life_cycle(struct exchange *exchange, enum life_cycle state)
     if (sw == SW_OK)
         sw = access_check(exchange, &file, state == LIFE_ACTIVATED ? OP_ACTIVATE : OP_DEACTIVATE);
     if (sw == SW_OK) {
-        file.life_cycle = state;
+        file.life_cycle = (uint8_t)state;
         file_save(exchange->store, &file);
     }
     return sw;

@@ -25,7 +25,7 @@ struct code {
 };
 
 struct pin {
-    enum key_reference reference;
+    uint8_t reference; /* enum key_reference */
     struct code code;
     struct code puk;     /* no names: it cannot be unblocked */
     const char *enabled; /* NULL: it cannot be disabled */

@@ -31,7 +31,7 @@ static bool exchange(struct handset *handset, const struct apdu *command, struct
 bool handset_command(struct handset *handset, const char *what, enum roaming_ins ins, uint8_t p1,
                      struct bytes data, struct bytes *answer, struct error *error)
 {
-    const struct apdu command = {CLA_ETSI, ins, p1, 0, .data = data};
+    const struct apdu command = {CLA_ETSI, (uint8_t)ins, p1, 0, .data = data};
     struct response response;
     if (!exchange(handset, &command, &response, error))
         return false;
