@@ -287,6 +287,25 @@ static void confirmed_pseudonyms_shift_once_for_each_next_one(void **state)
     assert_true(is_known(second));
 }
 
+/* The card accepts low numbers in a slot that it has not used, but takes no pseudonym from them. */
+static void answers_below_the_highest_sqn_lock_no_card_out(void **state)
+{
+    static const char *const runs[] = {"5g-aka", "eps-attach fresh"};
+    for (size_t i = 0; i < COUNT_OF(runs); i++) {
+        require(testbed_open(&bed, "pmsi=on pmsi-advance=confirmed", NULL, &error) &&
+                testbed_require(&bed, "set sqn=000000001000; aka; set sqn=0", &error));
+        for (int round = 0; round < 4; round++)
+            require(testbed_require(&bed, runs[i], &error));
+        char stuck[IMSI_SIZE], moved[IMSI_SIZE];
+        read_identity(stuck);
+        require(testbed_require(&bed, "aka", &error));
+        read_identity(moved);
+        assert_string_not_equal(stuck, moved);
+        require(testbed_require(&bed, "aka; aka", &error));
+        close_bed(state);
+    }
+}
+
 static void a_full_space_of_pseudonyms_is_an_error(void **state)
 {
     require(testbed_open(&bed, "imsi=001010 pmsi=on", NULL, &error));
@@ -326,6 +345,7 @@ int main(void)
         TEST(rand_hides_msin_then_sqn_then_random_bits),
         TEST(a_request_for_the_next_pseudonym_retires_the_last),
         TEST(confirmed_pseudonyms_shift_once_for_each_next_one),
+        TEST(answers_below_the_highest_sqn_lock_no_card_out),
         TEST(a_full_space_of_pseudonyms_is_an_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -46,6 +46,7 @@ static bool issue(struct network *network, struct subscriber *subscriber,
                   struct error *error)
 {
     memcpy(vector->imsi, subscriber->imsi, IMSI_SIZE);
+    snprintf(vector->identity, IMSI_SIZE, "%s", request->identity);
     if (subscriber->has_pseudonyms &&
         !pseudonyms_requested(network, subscriber, request->identity, error))
         return false;
@@ -79,8 +80,7 @@ static bool confirm(void *context, const struct issued_vector *vector, struct er
     if (done && subscriber.has_pseudonyms)
         done = database_begin(network->database, error) &&
                database_end(network->database,
-                            pseudonyms_confirmed(network, &subscriber, vector->aka.rand, error),
-                            error);
+                            pseudonyms_confirmed(network, &subscriber, vector, error), error);
     WIPE(subscriber);
     return done;
 }

@@ -22,7 +22,8 @@ enum {
 /* `pseudonym` is the index by which a subscriber is found; `pmsi` says which one is which. */
 static const char schema[] =
     "CREATE TABLE pmsi (imsi TEXT PRIMARY KEY, key BLOB NOT NULL, advance INTEGER NOT NULL,"
-    " past TEXT NOT NULL, present TEXT NOT NULL, next TEXT NOT NULL) WITHOUT ROWID;"
+    " past TEXT NOT NULL, present TEXT NOT NULL, next TEXT NOT NULL,"
+    " confirmed_sqn INTEGER NOT NULL) WITHOUT ROWID;"
     "CREATE TABLE pseudonym (identity TEXT PRIMARY KEY, imsi TEXT NOT NULL) WITHOUT ROWID";
 
 /* The paper's kappa, p and p'. Only ADVANCE_CONFIRMED keeps a past one. Wipe it after use. */
@@ -33,6 +34,7 @@ struct record {
     uint8_t key[PMSI_KEY_LEN];
     int advance;
     char past[IMSI_SIZE], current[IMSI_SIZE], next[IMSI_SIZE];
+    uint64_t confirmed_sqn; /* the highest that the card is known to have accepted */
 };
 
 /* Without a row, the pseudonyms stay empty. */
@@ -41,7 +43,8 @@ static bool load(struct network *network, const char *imsi, size_t mnc_length,
 {
     *record = (struct record){.imsi = imsi, .mnc_length = mnc_length};
     struct query query = query_start(
-        network->database, "SELECT key, advance, past, present, next FROM pmsi WHERE imsi = ?",
+        network->database,
+        "SELECT key, advance, past, present, next, confirmed_sqn FROM pmsi WHERE imsi = ?",
         SQL(sql_text(imsi)));
     if (query_next(&query)) {
         query_copy(&query, 0, record->key, sizeof record->key);
@@ -49,16 +52,18 @@ static bool load(struct network *network, const char *imsi, size_t mnc_length,
         snprintf(record->past, IMSI_SIZE, "%s", query_text(&query, 2));
         snprintf(record->current, IMSI_SIZE, "%s", query_text(&query, 3));
         snprintf(record->next, IMSI_SIZE, "%s", query_text(&query, 4));
+        record->confirmed_sqn = (uint64_t)query_int(&query, 5);
     }
     return query_end(&query, error);
 }
 
 static bool store(struct network *network, const struct record *record, struct error *error)
 {
-    return query_run(network->database, "REPLACE INTO pmsi VALUES (?, ?, ?, ?, ?, ?)",
+    return query_run(network->database, "REPLACE INTO pmsi VALUES (?, ?, ?, ?, ?, ?, ?)",
                      SQL(sql_text(record->imsi), sql_blob(BYTES_OF(record->key)),
                          sql_int(record->advance), sql_text(record->past),
-                         sql_text(record->current), sql_text(record->next)),
+                         sql_text(record->current), sql_text(record->next),
+                         sql_int((int64_t)record->confirmed_sqn)),
                      error);
 }
 
@@ -148,16 +153,37 @@ bool pseudonyms_make_rand(struct network *network, const struct subscriber *subs
     return done;
 }
 
+/*
+ * A card takes no pseudonym from a vector below its highest SQN, though it may answer it. So the
+ * past one stays while the card shows it or, where a GUTI hides what it shows, might do so.
+ */
+static bool has_left_the_past(const struct record *record, const struct issued_vector *vector)
+{
+    if (strcmp(vector->identity, record->imsi) == 0)
+        return vector->sqn > record->confirmed_sqn;
+    return strcmp(vector->identity, record->past) != 0;
+}
+
+static bool confirm(struct network *network, struct record *record,
+                    const struct issued_vector *vector, struct error *error)
+{
+    struct pmsi_content carried;
+    if (!pmsi_recover(record->key, vector->aka.rand, &carried))
+        return fail_crypto(error);
+    const bool shifts = carried.msin == pmsi_msin(record->next, record->mnc_length) &&
+                        has_left_the_past(record, vector);
+    if (vector->sqn > record->confirmed_sqn)
+        record->confirmed_sqn = vector->sqn;
+    return shifts ? shift(network, record, error) : store(network, record, error);
+}
+
 bool pseudonyms_confirmed(struct network *network, const struct subscriber *subscriber,
-                          const uint8_t rand[AKA_RAND_LEN], struct error *error)
+                          const struct issued_vector *vector, struct error *error)
 {
     struct record record;
-    struct pmsi_content carried;
-    bool done = load(network, subscriber->imsi, subscriber->mnc_length, &record, error) &&
-                (pmsi_recover(record.key, rand, &carried) || fail_crypto(error));
-    if (done && record.advance == ADVANCE_CONFIRMED &&
-        carried.msin == pmsi_msin(record.next, record.mnc_length))
-        done = shift(network, &record, error);
+    const bool done =
+        load(network, subscriber->imsi, subscriber->mnc_length, &record, error) &&
+        (record.advance != ADVANCE_CONFIRMED || confirm(network, &record, vector, error));
     WIPE(record);
     return done;
 }

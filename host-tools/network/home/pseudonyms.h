@@ -2,6 +2,7 @@
 #pragma once
 
 #include "network/home/subscriber.h"
+#include "network/home/vectors.h"
 
 /* A vector was asked for under `identity`: with pmsi-advance=request, that may retire a pseudonym.
  */
@@ -10,6 +11,6 @@ bool pseudonyms_requested(struct network *network, const struct subscriber *subs
 /* The RAND that carries the next pseudonym and the subscriber's SQN. */
 bool pseudonyms_make_rand(struct network *network, const struct subscriber *subscriber,
                           uint8_t rand[AKA_RAND_LEN], struct error *error);
-/* The response to `rand` was right: with pmsi-advance=confirmed, the pseudonyms may shift. */
+/* The response to `vector` was right: with pmsi-advance=confirmed, the pseudonyms may shift. */
 bool pseudonyms_confirmed(struct network *network, const struct subscriber *subscriber,
-                          const uint8_t rand[AKA_RAND_LEN], struct error *error);
+                          const struct issued_vector *vector, struct error *error);

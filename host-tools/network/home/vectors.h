@@ -32,6 +32,7 @@ struct vector_request {
 /* Wipe it after use. */
 struct issued_vector {
     struct aka_vector aka;
+    char identity[IMSI_SIZE]; /* under which it was asked for; empty from an HLR */
     char imsi[IMSI_SIZE]; /* the permanent one, which still serves when a pseudonym has retired */
     uint64_t sqn;         /* 0 in a triplet, and from an HLR */
 };
