@@ -180,6 +180,8 @@ static void rule_09_the_downlink_count_follows_the_command_that_verified(void **
     bench_drop(bench, COMMAND, 3);
     assert_true(bench_run(bench));
     assert_int_equal(frame_of(bench_last(bench, COMMAND)).sequence, 3);
+    assert_int_equal(bench->ue->nas.current.count[EPS_DOWNLINK],
+                     bench->mme->nas.current.count[EPS_DOWNLINK]);
 
     /* With nothing after it to move the COUNT, the command alone must have. */
     bench_cast(bench, "eps-attach fresh");
