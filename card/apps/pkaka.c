@@ -7,8 +7,13 @@
 
 /* Anybody can make the card compute a VAC, so that stays in memory, apart from the working TK. */
 static const char PENDING_VAC[] = "pk/vac";
-static const char WORKING_CONTEXT[] = "pk/tk";
+static const char WORKING_KEY[] = "pk/tk";
 static const char LAST_COUNTER[] = "pk/counter";
+
+struct pending_vac {
+    uint8_t vac[ONE_WAY_LEN];
+    uint8_t vid[VID_LEN]; /* the VLR that it names */
+};
 
 /* ID_HLR, I_E */
 static uint16_t write_concealed_imsi(const struct exchange *exchange, struct byte_writer *out)
@@ -39,7 +44,8 @@ static uint16_t run_identify(struct exchange *exchange)
 {
     struct byte_reader in = reader_of(exchange->apdu.data);
     const struct bytes rand1 = read_bytes(&in, NONCE_LEN), vid = read_bytes(&in, VID_LEN);
-    uint8_t rand2[NONCE_LEN], vac[ONE_WAY_LEN], room[VID_LEN + CONCEALED_IMSI_LEN];
+    uint8_t rand2[NONCE_LEN], room[VID_LEN + CONCEALED_IMSI_LEN];
+    struct pending_vac pending;
     struct byte_writer identity = WRITER_OF(room);
     uint16_t sw = roaming_check(exchange, PK_BY_TMSI, PK_CONCEALED);
     if (sw != SW_OK)
@@ -55,17 +61,26 @@ static uint16_t run_identify(struct exchange *exchange)
     const struct bytes concealed = exchange->apdu.p1 == PK_CONCEALED
                                        ? bytes_slice(written(&identity), VID_LEN, SIZE_MAX)
                                        : NO_BYTES;
-    if (!pk_vac(store_bytes(exchange->store, "k"), rand1, BYTES_OF(rand2), vid, concealed, vac))
+    if (!pk_vac(store_bytes(exchange->store, "k"), rand1, BYTES_OF(rand2), vid, concealed,
+                pending.vac))
         return SW_TECHNICAL_PROBLEM;
-    store_put(exchange->memory, PENDING_VAC, BYTES_OF(vac));
-    write_parts(&exchange->answer, PARTS(BYTES_OF(rand2), BYTES_OF(vac), written(&identity)));
+    bytes_copy(pending.vid, vid);
+    store_put(exchange->memory, PENDING_VAC, bytes_at(&pending, sizeof pending));
+    write_parts(&exchange->answer,
+                PARTS(BYTES_OF(rand2), BYTES_OF(pending.vac), written(&identity)));
     return SW_OK;
 }
 
-/* Message 5, and what the card makes of it. */
-struct challenge_check {
-    struct bytes head, rn, rand, amf, auth, sealed_tmsi;
+/* A TK, and the VLR to which the HLR gave it. */
+struct temporary_key {
     struct pk_context context;
+    uint8_t vid[VID_LEN];
+};
+
+/* Message 5 and the VLR that the handset chose, and what the card makes of them. */
+struct challenge_check {
+    struct bytes head, rn, rand, amf, auth, sealed_tmsi, chosen;
+    struct temporary_key key;
     struct pk_round round;
     uint8_t tmsi[TMSI_LEN];
 };
@@ -79,12 +94,13 @@ static bool parse_challenge(struct bytes data, struct challenge_check *check)
     check->amf = read_bytes(&in, PK_AMF_LEN);
     check->auth = read_bytes(&in, ONE_WAY_LEN);
     check->sealed_tmsi = read_bytes(&in, SEALED_TMSI_LEN);
+    check->chosen = read_bytes(&in, VID_LEN);
     return reader_done(&in);
 }
 
 static bool is_genuine(struct challenge_check *check)
 {
-    return pk_derive_round(&check->context, check->rn, &check->round) &&
+    return pk_derive_round(&check->key.context, check->rn, &check->round) &&
            secret_equal(check->auth, BYTES_OF(check->round.auth)) &&
            envelope_open(TMSI_ENVELOPE(&check->round, check->head), check->sealed_tmsi, check->tmsi,
                          TMSI_LEN);
@@ -92,17 +108,26 @@ static bool is_genuine(struct challenge_check *check)
 
 static bool answers_pending_vac(const struct exchange *exchange, struct challenge_check *check)
 {
-    struct bytes vac;
-    return store_get(exchange->memory, PENDING_VAC, &vac) &&
-           pk_derive_context(store_bytes(exchange->store, "k"), check->rand, check->amf, vac,
-                             &check->context) &&
+    struct pending_vac pending;
+    if (!store_read(exchange->memory, PENDING_VAC, &pending, sizeof pending))
+        return false;
+    bytes_copy(check->key.vid, BYTES_OF(pending.vid));
+    return pk_derive_context(store_bytes(exchange->store, "k"), check->rand, check->amf,
+                             BYTES_OF(pending.vac), &check->key.context) &&
            is_genuine(check);
 }
 
 static bool is_under_working_key(const struct exchange *exchange, struct challenge_check *check)
 {
-    return store_read(exchange->store, WORKING_CONTEXT, &check->context, sizeof check->context) &&
+    return store_read(exchange->store, WORKING_KEY, &check->key, sizeof check->key) &&
            is_genuine(check);
+}
+
+/* Else a mobile could be relayed to the VLR that it has left, or handed on to a third. */
+static bool is_from_chosen_vlr(const struct challenge_check *check)
+{
+    return bytes_equal(BYTES_OF(check->key.vid), check->chosen) &&
+           bytes_start_with(BYTES_OF(check->tmsi), check->chosen);
 }
 
 static uint16_t answer_challenge(struct exchange *exchange, struct challenge_check *check)
@@ -111,15 +136,18 @@ static uint16_t answer_challenge(struct exchange *exchange, struct challenge_che
     if (!parse_challenge(exchange->apdu.data, check))
         return SW_WRONG_LENGTH;
     const uint64_t counter = load_uint(check->rn.data, PK_COUNTER_LEN);
-    if (answers_pending_vac(exchange, check))
-        store_erase(exchange->memory, PENDING_VAC);
-    else if (!is_under_working_key(exchange, check))
+    const bool is_new = answers_pending_vac(exchange, check);
+    if (!is_new && !is_under_working_key(exchange, check))
         return SW_INCORRECT_MAC;
+    if (!is_from_chosen_vlr(check))
+        return SW_WRONG_DATA;
+    if (is_new)
+        store_erase(exchange->memory, PENDING_VAC);
     else if (counter <= store_number(store, LAST_COUNTER, 0))
         return SW_KEY_FRESHNESS_FAILURE;
 
     const struct pk_round *round = &check->round;
-    store_put(store, WORKING_CONTEXT, bytes_at(&check->context, sizeof check->context));
+    store_put(store, WORKING_KEY, bytes_at(&check->key, sizeof check->key));
     store_put_number(store, LAST_COUNTER, counter);
     store_put(store, "pk-tmsi", BYTES_OF(check->tmsi));
     write_parts(&exchange->answer,

@@ -175,7 +175,7 @@ def test_bad_options_are_named_and_change_nothing(card, words, complaint):
 @pytest.mark.parametrize("name, finding", [
     ("rival-provider", "chose another VLR"),
     ("false-vlr", "unknown signer"),
-    ("sqn-flood", "cause 0 resynchronisations"),
+    ("sqn-flood", "0 answers from the mobile, and cause 0 resynchronisations"),
     ("identity-probe", "no answer holds the IMSI"),
     ("redirect", "VAC is not that"),
 ])

@@ -212,6 +212,35 @@ static void a_signed_message_is_good_for_its_recipient_alone(void **state)
     run_close(&run);
 }
 
+/* What a mobile that has chosen this VLR makes of a challenge that was held back. */
+static enum outcome hear_challenge(struct traveller *traveller, const struct run *held_back,
+                                   const char *chosen)
+{
+    struct run run;
+    struct error error;
+    assert_true(run_open(&run, traveller->bed.card, &traveller->bed.network, NULL, &error));
+    struct pk_mobile mobile = {.handset = {.uicc = &run.uicc, .application = &pk_card_application}};
+    assert_true(listing_name(chosen, &mobile.handset.vlr, &error));
+    assert_non_null(wire_add(run.wire, MOBILE, &pk_mobile_role, &mobile, &error));
+    wire_replay(run.wire, wire_find(held_back->wire, pk_challenge.name), NULL, NULL);
+    assert_true(wire_run(run.wire, &error));
+    const enum outcome outcome = wire_party(run.wire, MOBILE)->outcome;
+    run_close(&run);
+    return outcome;
+}
+
+static void a_mobile_cannot_be_relayed_to_the_vlr_that_it_has_left(void **state)
+{
+    struct run run;
+    traveller_require(*state, "pk-aka vlr=north");
+    traveller_run(*state, "pk-reauth", losing(1), &run);
+    const struct snapshot before = traveller_snapshot(*state);
+    assert_int_equal(hear_challenge(*state, &run, "south"), OUTCOME_FAILURE);
+    assert_unmoved(*state, &before);
+    assert_int_equal(hear_challenge(*state, &run, "north"), OUTCOME_SUCCESS);
+    run_close(&run);
+}
+
 static size_t count_messages(struct traveller *traveller, const char *command)
 {
     struct run run;
@@ -290,6 +319,7 @@ int main(void)
         TEST(the_hlr_remembers_nonce_pairs),
         TEST(an_unknown_signer_or_a_wrong_key_is_refused),
         TEST(a_signed_message_is_good_for_its_recipient_alone),
+        TEST(a_mobile_cannot_be_relayed_to_the_vlr_that_it_has_left),
         TEST(the_working_tk_outlives_any_lost_message),
         TEST(a_tmsi_that_nobody_knows_leads_to_the_concealed_form),
         TEST(a_tk_whose_counter_is_used_up_is_replaced),

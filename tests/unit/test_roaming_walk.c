@@ -61,9 +61,11 @@ static void add_chain_recipient(struct run *run, const struct message *message)
 
 static void add_pk_recipient(struct run *run, const struct message *message)
 {
-    const struct pk_mobile mobile = {
+    struct pk_mobile mobile = {
         .handset = {.uicc = &run->uicc, .application = &pk_card_application}};
     struct error error;
+    if (strcmp(message->to, MOBILE) == 0)
+        assert_true(listing_name(message->from, &mobile.handset.vlr, &error));
     assert_non_null(wire_add(run->wire, MOBILE, &pk_mobile_role, &mobile, &error));
     if (strcmp(message->to, MOBILE) != 0)
         add_register(run, message->to, strcmp(message->to, HLR) == 0 ? &pk_hlr_role : &pk_vlr_role);

@@ -41,9 +41,12 @@ static bool identify_again(struct party *self, const struct bytes *field, struct
 static bool respond(struct party *self, struct bytes challenge, struct error *error)
 {
     struct pk_mobile *mobile = self->state;
+    uint8_t room[MESSAGE_MAX];
+    struct byte_writer data = WRITER_OF(room);
     struct bytes answer;
+    write_parts(&data, PARTS(message_body(challenge), BYTES_OF(mobile->handset.vlr.vid)));
     if (!handset_command(&mobile->handset, "PK AUTHENTICATE", INS_PK_AUTHENTICATE, 0,
-                         message_body(challenge), &answer, error))
+                         written(&data), &answer, error))
         return false;
     struct byte_reader in = reader_of(answer);
     const struct bytes res = read_bytes(&in, ONE_WAY_LEN);

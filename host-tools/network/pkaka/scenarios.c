@@ -147,6 +147,17 @@ static bool pass_on_auts(struct party *self, const char *from, struct bytes data
     return true;
 }
 
+/* The attacker sends the chosen VLR's beacon, so all that the mobile says comes to it. */
+static void take_answer(void *context, struct wire *wire, struct message *message)
+{
+    unsigned *answers = context;
+    (void)wire;
+    if (strcmp(message->from, MOBILE) != 0)
+        return;
+    wire_redirect(message, NULL, ATTACKER);
+    ++*answers;
+}
+
 static bool flood(struct stage *stage, struct link *card, const struct target *target,
                   struct error *error)
 {
@@ -162,18 +173,21 @@ static bool flood(struct stage *stage, struct link *card, const struct target *t
 
     run = stage_add_run(stage, card, "It is replayed", NULL, error);
     const struct flooded_hlr fresh = {.network = stage_network(stage)};
-    if (!run || !target->add_mobile(run, ATTACKER, error) ||
+    if (!run || !target->add_mobile(run, CHOSEN, error) ||
         !wire_add(run->wire, ATTACKER, &flooder, &challenge->data, error) ||
         !wire_add(run->wire, HLR, &home, &fresh, error))
         return false;
+    unsigned answers = 0;
+    wire_tap(run->wire, (struct attacker){take_answer, &answers});
     for (int i = 0; i < FLOOD_SIZE; i++)
         wire_replay(run->wire, challenge, ATTACKER, MOBILE);
     if (!wire_run(run->wire, error))
         return false;
     const struct flooded_hlr *hlr = wire_party(run->wire, HLR)->state;
-    stage_end_act(stage, hlr->resynchronisations > 0,
-                  "%d replays cause %u resynchronisations at the HLR", FLOOD_SIZE,
-                  hlr->resynchronisations);
+    stage_end_act(
+        stage, hlr->resynchronisations > 0,
+        "%d replays draw %u answers from the mobile, and cause %u resynchronisations at the HLR",
+        FLOOD_SIZE, answers, hlr->resynchronisations);
     return true;
 }
 
