@@ -39,6 +39,7 @@ static bool take_refusal(struct party *self, const struct bytes *field, struct e
     if (mobile->form == CHAIN_VIA_HOME)
         return fail(error, ERROR_REFUSED, "refused: %s", cause_text(field[1].data[0]));
     mobile->form = mobile->form == CHAIN_SUBSEQUENT ? CHAIN_ENHANCED : CHAIN_VIA_HOME;
+    party_fall_back(self);
     party_note(self, "falls back on %s",
                mobile->form == CHAIN_VIA_HOME ? "the HLR" : "the initial procedure");
     return request(self, error);

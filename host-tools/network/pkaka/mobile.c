@@ -22,6 +22,7 @@ static bool identify(struct party *self, struct bytes rand1, struct error *error
         return false;
     mobile->conceals = !by_tmsi;
     mobile->identified = true;
+    party_fall_back(self); /* from a TMSI or a TK that the VLR did not have, if any */
     write_parts(&data, PARTS(rand1, BYTES_OF(handset->vlr.vid)));
     return handset_command(handset, "PK IDENTIFY", INS_PK_IDENTIFY,
                            by_tmsi ? PK_BY_TMSI : PK_CONCEALED, written(&data), &body, error) &&

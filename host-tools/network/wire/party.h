@@ -106,6 +106,8 @@ struct named_key {
 void party_succeed(struct party *self, const struct named_key *keys);
 /* Says why a message is ignored, and changes no verdict. Returns true. */
 PRINTF_LIKE(2, 3) bool party_discard(struct party *self, const char *format, ...);
+/* It tries another way, so no refusal so far, of any party, is the reason if that fails too. */
+void party_fall_back(struct party *self);
 /* A line for the ladder diagram, without secrets. */
 PRINTF_LIKE(2, 3) void party_note(struct party *self, const char *format, ...);
 /* The mobile's identity as it goes on the air. The last one is reported. */

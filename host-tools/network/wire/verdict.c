@@ -39,6 +39,15 @@ bool party_settle(struct party *party, bool done, struct error *error)
     return true;
 }
 
+void party_fall_back(struct party *self)
+{
+    for (struct party *party = self->wire->parties; party; party = party->next) {
+        if (party->outcome == OUTCOME_FAILURE)
+            party->outcome = OUTCOME_NONE;
+        party->reason[0] = '\0';
+    }
+}
+
 bool parties_agree(const struct party *a, const struct party *b)
 {
     bool agree = a->outcome == OUTCOME_SUCCESS && b->outcome == OUTCOME_SUCCESS;
