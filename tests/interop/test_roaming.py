@@ -71,6 +71,43 @@ def test_the_hlr_stands_in_for_a_vlr_that_is_down(card):
     assert path("chain-roam --vlr north") == "north south north MS"
 
 
+def test_a_fall_back_that_fails_gives_its_own_reason(card):
+    auth("chain-roam --vlr north")
+    auth("pk-aka --vlr north")
+    mark("north", "on")
+    assert "Home Query, was lost" in auth("chain-roam --vlr south --fault drop:4", 1)["reason"]
+    assert "Data Response, was lost" in auth("pk-aka --vlr south --fault drop:6", 1)["reason"]
+    mark("home", "on")
+    assert auth("chain-roam --vlr south", 1)["reason"] == "south: HLR is down"
+    assert auth("pk-aka --vlr south", 1)["reason"] == "south: HLR is down"
+
+
+def test_the_location_is_right_even_where_a_lost_home_grant_misled_the_pointers(card):
+    auth("chain-roam --vlr north")
+    auth("chain-roam --vlr west --via-home --fault drop:4", 1)
+    assert path("chain-reauth") == "north MS"
+    assert route() == ("HLR west", "north")
+    assert path("chain-roam --vlr south") == "south north south MS"
+    assert route() == ("HLR west", "south")
+    on_card = vuicc_json("show", "my.card", "--secrets")
+    at_vlr = vuicc_json("network", "show", "lab.net", IMSI, "--secrets")
+    assert all(on_card[name] == at_vlr[name] for name in ["chain-tmsi", "chain-kc", "chain-at"])
+    auth("chain-roam --vlr south --via-home")
+    assert route() == ("HLR south", "south")
+
+
+def test_an_old_copy_of_a_card_is_revived_with_the_values_of_the_network(card):
+    copy = Path("my.card").read_bytes()
+    auth("chain-roam --vlr north --via-home")
+    auth("chain-roam --vlr south --via-home")
+    Path("my.card").write_bytes(copy)
+    assert auth("chain-roam --vlr east", 1)["reason"] == "HLR: the token is spent"
+    at_home = vuicc_json("network", "show", "lab.net", IMSI, "--secrets")
+    vuicc("set", "my.card",
+          *(f"{name}={at_home[name]}" for name in ["chain-tmsi-h", "chain-at-h", "chain-counter"]))
+    auth("chain-roam --vlr east")
+
+
 def test_a_lost_voucher_leaves_pointers_in_a_circle_until_the_next_run(card):
     auth("chain-roam --vlr north")
     auth("chain-roam --vlr south")
@@ -194,6 +231,10 @@ def test_the_saving_matches_the_formula_and_the_manual_has_its_plot():
         formula = (y - 1) * p3 / ((1 - p3) / 2 + y * p3)
         assert row["formula"] == pytest.approx(formula, abs=1e-4)
         assert row["measured"] == pytest.approx(1 - row["cost_chain"] / row["cost_hlr"], abs=1e-4)
+        # Table 1: a trip is one move of kind I at cost 1, one of kind II at 0, and the rest.
+        abroad = row["moves"] - 2 * row["trips"]
+        assert row["cost_hlr"] == row["trips"] + y * abroad
+        assert row["cost_chain"] == row["trips"] + abroad
         assert abs(row["measured"] - formula) < 3 * row["standard_error"] < 0.07
     assert len(ElementTree.parse("cost.svg").findall(".//{*}circle")) == len(table)
     assert Path("cost.svg").read_text() == (SOURCE / "docs" / "roaming-cost.svg").read_text()

@@ -107,6 +107,8 @@ static void replay_from(struct walk *walk, size_t first)
     for (size_t i = first; i < walk->heard_count; i++)
         replay(walk, &walk->heard[i]);
     assert_nothing_moved(walk, &before);
+    const struct snapshot after = traveller_snapshot(&walk->traveller);
+    assert_memory_equal(before.unanswered, after.unanswered, sizeof after.unanswered);
 }
 
 /* A replay in the midst of a run: the latest message of the same kind takes this one's place. */

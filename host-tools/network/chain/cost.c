@@ -123,6 +123,7 @@ static json_t *json_rounded(double value)
     return json_real(round(value * places) / places);
 }
 
+/* The same moves are priced for each y, so the points of one curve share one sampling error. */
 static void tabulate(const struct journey *journey, struct saving_curve *curve)
 {
     for (int y = Y_MIN; y <= Y_MAX; y++) {
@@ -131,9 +132,10 @@ static void tabulate(const struct journey *journey, struct saving_curve *curve)
         curve->measured[y - Y_MIN] = saving;
         json_array_append_new(
             journey->stage->table,
-            json_pack("{sf si sI sI sI so so so}", "p3", curve->p3, "y", y, "moves",
-                      (json_int_t)journey->moves, "cost_hlr", (json_int_t)traditional, "cost_chain",
-                      (json_int_t)chained, "measured", json_rounded(saving), "formula",
+            json_pack("{sf si sI sI sI sI so so so}", "p3", curve->p3, "y", y, "moves",
+                      (json_int_t)journey->moves, "trips", (json_int_t)journey->trips, "cost_hlr",
+                      (json_int_t)traditional, "cost_chain", (json_int_t)chained, "measured",
+                      json_rounded(saving), "formula",
                       json_rounded(saving_by_formula(curve->p3, y)), "standard_error",
                       json_rounded(standard_error(curve->p3, y, journey->trips))));
     }
@@ -152,12 +154,13 @@ static bool measure(struct journey *journey, uint64_t moves, struct saving_curve
     return true;
 }
 
-static bool read_option(const struct stage *stage, const char *name, uint64_t max, uint64_t *value,
-                        struct error *error)
+static bool read_option(const struct stage *stage, const char *name, uint64_t min, uint64_t max,
+                        uint64_t *value, struct error *error)
 {
     const char *text = pairs_get(&stage->options, name);
-    return !text || (decimal_decode(text, max, value) && *value > 0) ||
-           fail(error, ERROR_INPUT, "--%s takes a number from 1 to %" PRIu64, name, max);
+    return !text || (decimal_decode(text, max, value) && *value >= min) ||
+           fail(error, ERROR_INPUT, "--%s takes a number from %" PRIu64 " to %" PRIu64, name, min,
+                max);
 }
 
 static bool play(struct stage *stage, struct error *error)
@@ -165,8 +168,8 @@ static bool play(struct stage *stage, struct error *error)
     struct journey journey = {.stage = stage, .seed = 1};
     struct saving_curve curves[COUNT_OF(shares)];
     uint64_t moves = USUAL_MOVES;
-    if (!read_option(stage, "moves", MOVES_MAX, &moves, error) ||
-        !read_option(stage, "seed", UINT32_MAX, &journey.seed, error) ||
+    if (!read_option(stage, "moves", 1, MOVES_MAX, &moves, error) ||
+        !read_option(stage, "seed", 0, UINT32_MAX, &journey.seed, error) ||
         !stage_begin_act(stage, "chain-roam", error))
         return false;
     journey.chained.card = stage_add_card(stage, NULL, error);

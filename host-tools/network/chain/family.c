@@ -61,30 +61,44 @@ static bool enrol(struct network *network, const struct enrolee *card, struct er
     return done;
 }
 
-/*
- * The chain of pointers from the HLR. After a lost voucher it ends at a VLR without a record, or
- * runs in a circle, which UNION cuts short; then no register has the mobile.
- */
+/* The chain of pointers from the HLR. After a lost voucher it may circle; UNION cuts that short. */
 static bool show_route(struct network *network, const char *imsi, json_t *object,
                        struct error *error)
 {
-    json_t *route = json_array(), *location = json_null();
+    json_t *route = json_array();
     struct query query = query_start(
         network->database,
         "WITH RECURSIVE hop(vid) AS (SELECT ?2 UNION SELECT moved_to FROM hop, chain_visitor"
         "  WHERE chain_visitor.vid = hop.vid AND imsi = ?1 AND moved_to NOT NULL)"
-        " SELECT (SELECT name FROM vlr WHERE vlr.vid = hop.vid),"
-        "  (SELECT at NOT NULL FROM chain_visitor WHERE chain_visitor.vid = hop.vid AND imsi = ?1)"
-        " FROM hop",
+        " SELECT (SELECT name FROM vlr WHERE vlr.vid = hop.vid) FROM hop",
         SQL(sql_text(imsi), sql_blob(HLR_VID)));
-    while (query_next(&query)) {
-        json_t *name = json_string(query_text(&query, 0));
-        if (query_int(&query, 1))
-            location = name;
-        json_array_append_new(route, name);
-    }
-    json_object_set(object, "chain-location", location);
+    while (query_next(&query))
+        json_array_append_new(route, json_string(query_text(&query, 0)));
     json_object_set_new(object, "chain-route", route);
+    return query_end(&query, error);
+}
+
+/*
+ * The register that admitted the mobile last, unless it has spent the token. The pointers need not
+ * lead there: after a lost Home Grant the mobile goes on from the VLR that it had.
+ */
+static bool show_location(struct network *network, const char *imsi, bool secrets, json_t *object,
+                          struct error *error)
+{
+    struct query query =
+        query_start(network->database,
+                    "SELECT name, CAST(vid || alias AS BLOB), kc, at FROM chain_visitor"
+                    " JOIN vlr USING (vid) WHERE imsi = ? ORDER BY serial DESC LIMIT 1",
+                    SQL(sql_text(imsi)));
+    const bool live = query_next(&query) && !query_is_null(&query, 3);
+    json_object_set_new(object, "chain-location",
+                        live ? json_string(query_text(&query, 0)) : json_null());
+    if (live)
+        json_object_set_new(object, "chain-tmsi", json_hex(query_bytes(&query, 1)));
+    if (live && secrets) {
+        json_object_set_new(object, "chain-kc", json_hex(query_bytes(&query, 2)));
+        json_object_set_new(object, "chain-at", json_hex(query_bytes(&query, 3)));
+    }
     return query_end(&query, error);
 }
 
@@ -94,6 +108,7 @@ static bool show_subscriber(struct network *network, const char *imsi, bool secr
     struct objection objection = {.error = error};
     struct home_record record;
     const bool shown = show_route(network, imsi, object, error) &&
+                       show_location(network, imsi, secrets, object, error) &&
                        home_record_find(network, imsi, &record, &objection);
     if (shown) {
         json_object_set_new(object, "chain-tmsi-h", json_hex(BYTES_OF(record.current.tmsi)));

@@ -1,5 +1,4 @@
-/* The register that holds the mobile's token: it vouches (4.2, 4.3) or authenticates again (4.5).
- */
+/* The register that holds the mobile's token: it vouches (4.2, 4.3) or renews it (4.5). */
 #include "network/chain/chain.h"
 #include "network/chain/records.h"
 

@@ -1,8 +1,10 @@
 #include "network/chain/records.h"
 
+/* `serial` puts a mobile's records in the order of their making. Only `network show` reads it. */
 const char chain_schema[] =
     "CREATE TABLE chain_visitor (vid BLOB NOT NULL, imsi TEXT NOT NULL, alias BLOB NOT NULL,"
-    " kc BLOB, at BLOB, moved_to BLOB, PRIMARY KEY (vid, imsi)) WITHOUT ROWID;"
+    " kc BLOB, at BLOB, moved_to BLOB, serial INTEGER NOT NULL, PRIMARY KEY (imsi, vid))"
+    " WITHOUT ROWID;"
     "CREATE TABLE chain_home (imsi TEXT PRIMARY KEY, kmh BLOB NOT NULL, tmsi BLOB NOT NULL,"
     " at BLOB NOT NULL, previous_tmsi BLOB NOT NULL, previous_at BLOB NOT NULL,"
     " counter INTEGER NOT NULL) WITHOUT ROWID;"
@@ -36,11 +38,13 @@ bool visitor_find(const struct vlr *vlr, struct bytes tmsi, struct visitor *visi
 
 bool visitor_store(const struct vlr *vlr, const struct visitor *visitor, struct error *error)
 {
-    return query_run(
-        vlr->network->database, "REPLACE INTO chain_visitor VALUES (?, ?, ?, ?, ?, NULL)",
-        SQL(own_vid(vlr), sql_text(visitor->imsi), sql_blob(tmsi_alias(BYTES_OF(visitor->tmsi))),
-            sql_blob(BYTES_OF(visitor->kc)), sql_blob(BYTES_OF(visitor->at))),
-        error);
+    return query_run(vlr->network->database,
+                     "REPLACE INTO chain_visitor VALUES (?1, ?2, ?3, ?4, ?5, NULL,"
+                     " (SELECT coalesce(max(serial), 0) + 1 FROM chain_visitor WHERE imsi = ?2))",
+                     SQL(own_vid(vlr), sql_text(visitor->imsi),
+                         sql_blob(tmsi_alias(BYTES_OF(visitor->tmsi))),
+                         sql_blob(BYTES_OF(visitor->kc)), sql_blob(BYTES_OF(visitor->at))),
+                     error);
 }
 
 bool visitor_forward(const struct vlr *vlr, const char *imsi, const struct listing *to,
