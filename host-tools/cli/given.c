@@ -66,6 +66,13 @@ bool given_read(const struct arguments *arguments, size_t first, struct given *g
     return read;
 }
 
+bool given_is_file_name(const char *operand, struct error *error)
+{
+    return !strchr(operand, '=') || strchr(operand, '/') ||
+           fail(error, ERROR_INPUT,
+                "name the card file before the settings; put ./ before a name that holds '='");
+}
+
 bool given_end(struct given *given, bool done, struct error *error)
 {
     char name[sizeof error->text];

@@ -17,6 +17,8 @@ struct given {
 /* The operands from `first` on, and what the profile file adds to them. */
 bool given_read(const struct arguments *arguments, size_t first, struct given *given,
                 struct error *error);
+/* Refuses a setting that stands where the file was left out, without repeating it. */
+bool given_is_file_name(const char *operand, struct error *error);
 /* Frees it and returns `done`. An error about a setting from the profile file gets its line. */
 bool given_end(struct given *given, bool done, struct error *error);
 /* The `warn` of a struct issuer: to standard error, but no more than a screenful. */

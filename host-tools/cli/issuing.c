@@ -64,13 +64,25 @@ static bool names_same_file(const char *a, const char *b)
            of_a.st_ino == of_b.st_ino;
 }
 
+static bool names_card_of_bank(const char *path)
+{
+    char bank[PATH_MAX];
+    const char *colon = strrchr(path, ':');
+    snprintf(bank, sizeof bank, "%.*s", colon ? (int)(colon - path) : 0, path);
+    return colon && is_digits(colon + 1, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) &&
+           access(bank, F_OK) == 0;
+}
+
 bool issuing_begin(struct issuing *issuing, const struct arguments *arguments, const char *path,
                    uint64_t count, struct error *error)
 {
     const char *network = option_value(arguments, "network");
     *issuing = (struct issuing){.progress = progress_start(), .issuer = {.warn = given_warn}};
-    if (strchr(path, '=') && !strchr(path, '/'))
-        return fail(error, ERROR_INPUT, "name the card file before the settings");
+    if (!given_is_file_name(path, error))
+        return false;
+    if (names_card_of_bank(path))
+        return fail(error, ERROR_INPUT,
+                    "%s would be a card of another file, which cannot grow; name a new file", path);
     if (network && names_same_file(network, path))
         return fail(error, ERROR_INPUT, "the cards and the network need a file each");
     if (!(issuing->writer = bank_create(path, &issuing->issuer, error)))

@@ -8,6 +8,7 @@ static int run(const struct arguments *arguments, struct error *error)
     struct given given = {0};
     struct card *card = NULL;
     const bool done =
+        given_is_file_name(arguments->operands[0], error) &&
         given_read(arguments, 1, &given, error) &&
         (given.settings.count > 0 || fail(error, ERROR_INPUT, "name a setting, as KEY=VALUE")) &&
         (card = card_open(arguments->operands[0], &options, error)) &&

@@ -51,7 +51,7 @@ bool import_put(struct import *import, const char *field, const char *value, str
     if (!*value || (earlier && strcmp(earlier, value) == 0))
         return true;
     if (earlier)
-        return fail_at(import, place, error, "a second value for %s, and another one", field);
+        return fail_at(import, place, error, "a second value for %s, unlike the first", field);
     /* Such damage is reported as it is met, before any other in its row. */
     if (is_number_field(field) && !identity_is_unrounded(value, error))
         return import_fail_at(import, place, error);

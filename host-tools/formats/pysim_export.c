@@ -9,6 +9,7 @@ struct reading {
     struct dump dump;
     struct path path; /* of the last "directory" comment */
     bool begun;
+    bool is_whole; /* its summary has come */
 };
 
 /* What follows `word` in the line, or NULL if the line starts otherwise. */
@@ -56,6 +57,8 @@ static bool take_line(struct reading *reading, char *line, struct error *error)
     if ((rest = after(line, "# directory:"))) {
         reading->path = path_in(rest);
         reading->begun = false;
+    } else if (after(line, "# total files visited:")) {
+        reading->is_whole = true;
     } else if ((rest = after(line, "# RAW FCP Template:"))) {
         begin_file(reading, rest);
     } else if (after(line, "update_binary_decoded ") || after(line, "update_record_decoded 1 ")) {
@@ -79,7 +82,10 @@ static bool read_file(struct import *import, struct error *error)
         reading.dump.place = at_line(import->source->line_number);
         read = take_line(&reading, text_trim(text_plain_spaces(line)), error);
     }
-    read = read && dump_make_card(&reading.dump, error);
+    read = read && dump_make_card(&reading.dump, error) &&
+           (reading.is_whole ||
+            import_ignore(import, "that it ends without pySim's summary, and may be cut short",
+                          error));
     dump_close(&reading.dump);
     return read;
 }

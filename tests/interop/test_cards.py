@@ -207,6 +207,18 @@ def test_iccids_without_a_check_digit_rise_by_one():
         "02", "03", "04", "05"]
 
 
+def test_a_file_that_was_left_out_or_is_meant_to_grow_is_not_made():
+    vuicc("new", "bank.db", "--count", 2)
+    assert "cannot grow" in vuicc("new", "bank.db:001010000000001", status=2).stderr
+    for command in ("new", "set"):
+        assert K not in vuicc(command, f"k={K}", "spn=Lab", status=2).stderr
+    assert os.listdir() == ["bank.db"]
+
+
+def test_a_long_value_is_quoted_in_whole_characters():
+    assert "８?' is not" in vuicc("new", "card.db", "iccid=" + "８" * 19, status=2).stderr
+
+
 def test_new_never_overwrites():
     Path("card.db").write_text("mine")
     os.symlink("nowhere", "link.db")

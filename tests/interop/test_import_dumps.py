@@ -157,6 +157,12 @@ def test_a_2g_sim_has_no_fcps():
     assert answers("A0A40000027F10", "A0A40000026F3A", "A0B2020410")[2] == "42" * 16 + " 9000"
 
 
+def test_an_export_that_may_be_cut_short_is_said_to_be():
+    assert "cut short" in load(as_export(FILES), *KEYS).stdout
+    Path("card.db").unlink()
+    assert "cut short" not in load(as_export(FILES) + "\n# total files visited: 14\n", *KEYS).stdout
+
+
 def test_what_cannot_be_carried_over_is_refused():
     assert "the key k (Ki) is missing" in load(as_export(FILES), status=2).stderr
     too_long = as_export(FILES).replace("update_binary 1234", "update_binary 123456")
