@@ -183,12 +183,14 @@ def test_a_profile_from_show_serves_other_subscribers():
 def test_a_profile_may_come_from_a_spreadsheet(text):
     Path("profile").write_text(text.format(imsi="001010000000042"))
     vuicc("new", "card.db", "--profile", "profile")
-    assert [show()[key] for key in ("imsi", "pin1", "apps")] == ["001010000000042", "0042", "usim,sim"]
+    assert [show()[key] for key in ("imsi", "pin1", "apps")] == [
+        "001010000000042", "0042", "usim,sim"]
 
 
 @pytest.mark.parametrize("text, complaint", [
     ("", "holds no setting"), (f"{K}\npin1=1111", "profile:1: not of"),
-    ("imsi: 001010000000001\npin1=1111", "profile:1: not of"), ("pin1=1111\nLab", "profile:2: not of"),
+    ("imsi: 001010000000001\npin1=1111", "profile:1: not of"),
+    ("pin1=1111\nLab", "profile:2: not of"),
 ])
 def test_no_setting_is_lost_from_a_profile_in_silence(text, complaint):
     Path("profile").write_text(text)

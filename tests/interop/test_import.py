@@ -25,7 +25,8 @@ BOTH = {A: (K, OPC), B: (K2, OPC2)}
 CSV = f"iccid,imsi,ki,opc,spn\n{ICCID},{A},{K},{OPC},Zürich\n{ICCID2},{B},{K2},{OPC2},Lab\n"
 DOCUMENTS = [
     {"_id": {"$oid": "65"}, "imsi": A, "msisdn": ["4915"], "security": {
-        "k": f"{K[:16]}\u00a0{K[16:].upper()}", "op": None, "opc": OPC, "amf": "8000", "sqn": {"$numberLong": "96"}}},
+        "k": f"{K[:16]}\u00a0{K[16:].upper()}",
+        "op": None, "opc": OPC, "amf": "8000", "sqn": {"$numberLong": "96"}}},
     {"imsi": B, "security": {"k": K2, "op": OP2, "opc": None, "sqn": 0}},
 ]
 SOURCES = {
@@ -151,7 +152,8 @@ def test_every_format_may_come_from_windows(source):
     (CSV.replace("Lab", '"Lab'), "line 3: a quote is never closed"),
     (f'name,imsi,k,op\n"one,{B},{K2},{OP2}\n"two",{A},{K},{OP}\n',
      "line 2, column 1 (name): a quote is left open"),
-    (CSV.replace(ICCID2, K2), "line 3, column 1 (iccid): this looks like a key, and is not an ICCID"),
+    (CSV.replace(ICCID2, K2),
+     "line 3, column 1 (iccid): this looks like a key, and is not an ICCID"),
     (CSV.replace("ki", "Ki (encrypted)"), "line 2: the key k (Ki) is missing"),
     (f"imsi,k,opc,op_type\n{A},{K},{OP},op\n", "line 2, column 4 (op_type): says op, but"),
     (f"imsi,k,op,opc\n{A},{K},{OP},{OPC2}\n", "line 2, column 4 (opc): it does not follow"),
@@ -195,7 +197,8 @@ def test_a_setting_is_not_taken_for_the_file_that_was_left_out():
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_import_leaves_nothing(spawn, number):
     process = spawn(VUICC, "import", "-", "bank.db", "--network", "net.db", stdin=subprocess.PIPE,
-                    stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
+                    stderr=subprocess.PIPE,
+                    preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
     process.stdin.write((CSV.replace(ICCID, "1") + "\n" * 100).encode())
     process.stdin.flush()
     assert b"warning" in process.stderr.readline() and len(os.listdir()) == 2
@@ -205,7 +208,8 @@ def test_an_interrupted_import_leaves_nothing(spawn, number):
 
 def test_a_row_of_an_export_can_be_copied_for_another_imsi():
     vuicc("new", "first.db", f"imsi={A}", "impu=tel:1")
-    load(vuicc("export", "first.db", "--format", "csv", "--secrets").stdout.replace(f"{A},89", f"{B},89"))
+    text = vuicc("export", "first.db", "--format", "csv", "--secrets").stdout
+    load(text.replace(f"{A},89", f"{B},89"))
     card = vuicc_json("show", "bank.db")
     assert (card["impi"][:15], card["imsi-m"], card["impu"]) == (B, B, "tel:1")
 

@@ -125,7 +125,8 @@ def test_shared_files_part_only_where_the_plastic_card_differs():
 
 def test_a_new_identity_reaches_the_sims_own_files():
     load(as_export(FILES + [
-        ("MF/DF.GSM/EF.IMSI", "3f00/7f20/6f07", ef("6f07", "4121", 9, "2f0601"), "080910100000005010"),
+        ("MF/DF.GSM/EF.IMSI", "3f00/7f20/6f07", ef("6f07", "4121", 9, "2f0601"),
+         "080910100000005010"),
     ]), *KEYS)
     read = ["A0A40000027F20", "A0A40000026F07", "A0B0000009"]
     assert answers(*read)[2] == "080910100000005010 9000"
