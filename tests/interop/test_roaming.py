@@ -108,6 +108,13 @@ def test_an_old_copy_of_a_card_is_revived_with_the_values_of_the_network(card):
     auth("chain-roam --vlr east")
 
 
+def test_a_counter_at_its_end_is_named_and_bars_only_the_way_through_the_hlr(card):
+    vuicc("set", "my.card", f"chain-counter={2**48 - 2}")
+    auth("chain-roam --vlr north --via-home")
+    assert "chain-counter is at its end" in auth("chain-roam --vlr south --via-home", 1)["reason"]
+    auth("chain-roam --vlr south")
+
+
 def test_a_lost_voucher_leaves_pointers_in_a_circle_until_the_next_run(card):
     auth("chain-roam --vlr north")
     auth("chain-roam --vlr south")

@@ -28,6 +28,24 @@ static bool exchange(struct handset *handset, const struct apdu *command, struct
            uicc_command(handset->uicc, command, response, error);
 }
 
+/* Status words that these applications borrow, and whose usual text would mislead. */
+static bool fail_with_status(const char *what, uint16_t sw, struct error *error)
+{
+    static const struct {
+        uint16_t sw;
+        const char *meaning;
+    } borrowed[] = {
+        {SW_WRONG_DATA, "that is not the VLR which the handset chose"},
+        {SW_MAX_VALUE_REACHED, "chain-counter is at its end"},
+        {SW_KEY_FRESHNESS_FAILURE, "the counter in RN has not risen"},
+    };
+    for (size_t i = 0; i < COUNT_OF(borrowed); i++)
+        if (borrowed[i].sw == sw)
+            return fail(error, ERROR_REFUSED, "%s: the card says %04X, %s", what, sw,
+                        borrowed[i].meaning);
+    return uicc_fail(what, sw, error);
+}
+
 bool handset_command(struct handset *handset, const char *what, enum roaming_ins ins, uint8_t p1,
                      struct bytes data, struct bytes *answer, struct error *error)
 {
@@ -40,7 +58,7 @@ bool handset_command(struct handset *handset, const char *what, enum roaming_ins
         return fail(error, ERROR_REFUSED,
                     "the card has no keys for %s; make it with 'vuicc new --network'",
                     handset->application->name);
-    return response.sw == SW_OK || uicc_fail(what, response.sw, error);
+    return response.sw == SW_OK || fail_with_status(what, response.sw, error);
 }
 
 bool handset_get_tmsi(struct handset *handset, uint8_t tmsi[TMSI_LEN], bool *found,
