@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 enum {
-    KILLS = 64, /* for each kind of work */
+    KILLS = 160, /* for each kind of work */
     IND_BITS = 5,
     FILE_LEN = 9000, /* it spans pages of the database */
 };

@@ -11,7 +11,7 @@
 #include <stdio.h>
 
 enum {
-    KILLS = 4, /* for each case of each procedure */
+    KILLS = 7, /* for each case of each procedure */
 };
 
 struct subject {
