@@ -52,9 +52,10 @@ bool cave_akey_parse(const char *text, uint32_t esn, uint8_t akey[CAVE_AKEY_LEN]
     WIPE(entry);
     if (!typed)
         return hex_decode_exact(text, akey, CAVE_AKEY_LEN) ||
-               fail(error, ERROR_INPUT, "needs 16 hex digits, or the 26 typed decimal digits");
+               fail(error, ERROR_INPUT,
+                    "needs 16 hex digits, or all 26 typed decimal digits, leading zeros included");
     return checks || fail(error, ERROR_INPUT,
-                          "the check digits (its checksum) are wrong for ESN %08" PRIX32
+                          "the check digits, its last six, are wrong for ESN %08" PRIX32
                           "; look for a typing error in akey or esn",
                           esn);
 }

@@ -117,6 +117,10 @@ def test_count_catches_a_copied_card_file_and_never_escalates():
         assert not {"Authentication Challenge", "SSD Update"} & set(names(run))
     assert in_network() == before
     auth("cdma-terminate")
+    assert "cdma-count=0" in run["reason"]
+    vuicc("network", "set", "lab.net", IMSI, "cdma-count=0")
+    auth("cdma-terminate", card="copy.card")
+    auth("cdma-register", status=1)
 
 
 @pytest.mark.parametrize("lost, count", [(5, 63), (6, 0)], ids=["order", "confirmation"])
@@ -126,7 +130,7 @@ def test_count_survives_a_lost_message_and_then_allows_one_value_again(lost, cou
     vuicc("set", "copy.card", f"cdma-count={63 - count}")
     auth("cdma-terminate", "--fault", f"drop:{lost}", status=1)
     assert in_network()["cdma-count-pending"]
-    auth("cdma-register")
+    assert names(auth("cdma-register"))[2:4] == ["Status Request", "Status Response"]
     assert int(on_card()["cdma-count"]) == in_network()["cdma-count"] == count
     auth("cdma-register", card="copy.card", status=1)
 

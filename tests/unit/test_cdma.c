@@ -7,6 +7,8 @@
 #include "support/testbed.h"
 #include "terminal/ruim.h"
 
+#include <string.h>
+
 #define DEMO_IMSI "001010123456789"
 #define DEMO_ESN 0xD75A96EC
 
@@ -160,6 +162,100 @@ static void a_check_escalates_only_once(void **state)
     testbed_close(&bed);
 }
 
+/* Adds `step` to the COUNT of one message. Only those with a COUNT have so many fields. */
+struct miscount {
+    size_t number;
+    unsigned step;
+};
+
+static void miscount(void *context, struct wire *wire, struct message *message)
+{
+    const struct miscount *plan = context;
+    struct bytes field[MESSAGE_FIELDS_MAX];
+    uint8_t data[MESSAGE_MAX];
+    if (message->number != plan->number || !message_decode(message->type, message->data, field) ||
+        !message->type->fields[ACCESS_COUNT].name)
+        return;
+    bytes_copy(data, message->data);
+    uint8_t *count = data + (field[ACCESS_COUNT].data - message->data.data);
+    *count = (uint8_t)((*count + plan->step) % COUNT_MODULUS);
+    wire_alter(wire, message, bytes_at(data, message->data.len));
+}
+
+static void disturb(struct testbed *bed, const char *command, struct disturbance disturbance)
+{
+    struct run run;
+    struct error error;
+    assert_true(testbed_run(bed, command, disturbance, &run, &error));
+    assert_false(wire_verdict(run.wire).keys_differ);
+    run_close(&run);
+}
+
+static void an_altered_count_does_not_settle_an_unacknowledged_step(void **state)
+{
+    static const char *const accesses[] = {"cdma-register", "cdma-originate dial=1",
+                                           "cdma-terminate"};
+    /* The loss of the order or of its confirmation, and the step to the other value allowed. */
+    static const struct {
+        size_t lost;
+        unsigned step;
+    } cases[] = {{5, 1}, {6, COUNT_MODULUS - 1}};
+    struct testbed bed = open_bed(NULL);
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        for (size_t access = 0; access < COUNT_OF(accesses); access++)
+            for (size_t number = 2; number <= 5; number++) {
+                struct miscount plan = {number, cases[i].step};
+                disturb(&bed, "cdma-terminate",
+                        (struct disturbance){.fault = {FAULT_DROP, cases[i].lost}});
+                assert_true(record_of(&bed).count_pending);
+                disturb(&bed, accesses[access],
+                        (struct disturbance){.attacker = {miscount, &plan}});
+                require(&bed, "cdma-register");
+                assert_false(record_of(&bed).count_pending);
+            }
+    testbed_close(&bed);
+}
+
+static void no_series_of_runs_with_one_fault_each_locks_the_card_out(void **state)
+{
+    static const char *const commands[] = {"cdma-register",  "cdma-originate dial=1",
+                                           "cdma-terminate", "cdma-challenge",
+                                           "ssd-update",     "ssd-update-mutual"};
+    struct testbed bed = open_bed(NULL);
+    uint64_t seed = 1;
+    for (size_t step = 1; step <= 2000; step++) {
+        const struct fault fault = {(enum fault_kind)(1 + random_below(&seed, FAULT_KILL)),
+                                    1 + random_below(&seed, 10), random_next(&seed)};
+        disturb(&bed, commands[random_below(&seed, COUNT_OF(commands))],
+                (struct disturbance){.fault = fault});
+        if (step % 10 == 0)
+            require(&bed, "cdma-terminate");
+    }
+    testbed_close(&bed);
+}
+
+/* The same RAND gives the same keys, so only COUNT tells the old orders from new ones. */
+static void a_replayed_call_does_not_advance_count(void **state)
+{
+    static const struct role deaf = {0};
+    struct testbed bed = open_bed(NULL);
+    struct run recorded, run;
+    struct error error;
+    assert_true(testbed_run(&bed, "cdma-terminate", (struct disturbance){0}, &recorded, &error));
+    assert_true(run_open(&run, bed.card, &bed.network, NULL, &error));
+    assert_true(run_cast(&run, "cdma-terminate", &error));
+    assert_true(wire_impersonate(run.wire, BASE_STATION, &deaf, NULL, &error));
+    for (const struct message *old = wire_messages(recorded.wire); old; old = old->next)
+        if (strcmp(old->to, MOBILE) == 0)
+            wire_replay(run.wire, old, NULL, NULL);
+    assert_true(wire_run(run.wire, &error));
+    assert_contains(wire_party(run.wire, MOBILE)->reason, "Channel Assignment is not made with");
+    run_close(&run);
+    run_close(&recorded);
+    require(&bed, "cdma-register");
+    testbed_close(&bed);
+}
+
 static void a_rejected_mutual_update_leaves_nothing_to_commit(void **state)
 {
     struct testbed bed = open_bed(NULL);
@@ -206,6 +302,9 @@ int main(void)
         cmocka_unit_test(a_chained_message_may_have_4096_bytes),
         cmocka_unit_test(count_wraps_around_on_both_faces),
         cmocka_unit_test(a_check_escalates_only_once),
+        cmocka_unit_test(an_altered_count_does_not_settle_an_unacknowledged_step),
+        cmocka_unit_test(no_series_of_runs_with_one_fault_each_locks_the_card_out),
+        cmocka_unit_test(a_replayed_call_does_not_advance_count),
         cmocka_unit_test(a_rejected_mutual_update_leaves_nothing_to_commit),
         cmocka_unit_test(a_call_notices_another_ssd_b),
         cmocka_unit_test(the_network_checks_min_esn_and_rand),

@@ -8,8 +8,8 @@
 
 #include "network/procedure.h"
 
-static station_step on_access, on_status, on_authu, on_new_authu, on_randbs, on_ssd_confirmation,
-    on_parameter_confirmation;
+static station_step on_access, on_status, on_count_again, on_authu, on_new_authu, on_randbs,
+    on_ssd_confirmation, on_parameter_confirmation;
 
 static bool await(struct party *self, const struct message_type *type, station_step *then)
 {
@@ -42,6 +42,12 @@ static bool send_global_challenge(struct party *self, struct error *error)
     if (station->purpose == TERMINATION)
         party_send(self, MOBILE, &cdma_page, NO_FIELDS);
     return await(self, access_message(station->purpose), on_access);
+}
+
+static bool ask_status(struct party *self, station_step *then)
+{
+    party_send(self, MOBILE, &cdma_status_request, NO_FIELDS);
+    return await(self, &cdma_status_response, then);
 }
 
 /* For AUTHU and AUTHBS, which cover MIN1. */
@@ -82,8 +88,8 @@ static bool send_ssd_update(struct party *self, struct error *error)
 static bool identify(struct party *self, const struct bytes *field, struct error *error)
 {
     struct base_station *station = self->state;
-    const uint32_t count = field_number(field[ACCESS_COUNT]);
     char imsi_m[IMSI_SIZE];
+    station->count = (uint8_t)field_number(field[ACCESS_COUNT]);
     if (!bcd_decode(field[ACCESS_IMSI_M], imsi_m, sizeof imsi_m)) {
         error_set(error, ERROR_REFUSED, "the IMSI_M is malformed");
         return release(self, RELEASE_UNKNOWN, error);
@@ -91,11 +97,12 @@ static bool identify(struct party *self, const struct bytes *field, struct error
     if (!centre_find(station->network, imsi_m, field_number(field[ACCESS_ESN]),
                      &station->subscriber, error))
         return release(self, RELEASE_UNKNOWN, error);
-    if (centre_accepts_count(&station->subscriber, count))
+    if (centre_accepts_count(&station->subscriber, station->count))
         return true;
     error_set(error, ERROR_REFUSED,
-              "COUNT is %u, not %u: a clone of this card is in use, or this is one", count,
-              station->subscriber.count);
+              "COUNT is %u, not %u: this card has a clone, or is one; to admit it, run"
+              " 'vuicc network set NET IMSI cdma-count=%u'",
+              station->count, station->subscriber.count, (unsigned)station->count % COUNT_MODULUS);
     return release(self, RELEASE_CLONE, error);
 }
 
@@ -104,18 +111,18 @@ static bool send_under_keys(struct party *self, const struct message_type *type,
 {
     const struct base_station *station = self->state;
     uint8_t check[KEY_CHECK_LEN];
-    if (!cdma_key_check(&station->keys, type, check, error))
+    if (!cdma_key_check(&station->keys, station->count, type, check, error))
         return false;
     party_send(self, MOBILE, type, PARTS(BYTES_OF(check)));
     return true;
 }
 
 /* A step of COUNT is noted before it is ordered, since the order or its answer may be lost. */
-static bool grant_access(struct party *self, unsigned count, struct error *error)
+static bool grant_access(struct party *self, struct error *error)
 {
     struct base_station *station = self->state;
     const bool call = is_call(station->purpose);
-    if (!centre_store_count(station->network, &station->subscriber, count, call, error))
+    if (!centre_store_count(station->network, &station->subscriber, station->count, call, error))
         return false;
     if (call)
         return send_under_keys(self, &cdma_channel_assignment, error) &&
@@ -126,17 +133,38 @@ static bool grant_access(struct party *self, unsigned count, struct error *error
     return true;
 }
 
+/*
+ * After an unacknowledged step either of two values is right, and the wrong choice would lock the
+ * card out. AUTHR does not cover COUNT, so the choice must not rest on one message.
+ */
+static bool settle_count(struct party *self, struct error *error)
+{
+    const struct base_station *station = self->state;
+    if (!station->subscriber.count_pending)
+        return grant_access(self, error);
+    party_note(self, "the last step of COUNT was not acknowledged: asking for COUNT again");
+    return ask_status(self, on_count_again);
+}
+
+static bool on_count_again(struct party *self, const struct bytes *field, struct error *error)
+{
+    const struct base_station *station = self->state;
+    return field_number(field[ACCESS_COUNT]) == station->count
+               ? grant_access(self, error)
+               : refuse(self, "the mobile has reported two values of COUNT", error);
+}
+
 static bool on_parameter_confirmation(struct party *self, const struct bytes *field,
                                       struct error *error)
 {
     struct base_station *station = self->state;
     struct cdma_subscriber *subscriber = &station->subscriber;
     uint8_t check[KEY_CHECK_LEN];
-    if (!cdma_key_check(&station->keys, &cdma_parameter_confirmation, check, error))
+    if (!cdma_key_check(&station->keys, station->count, &cdma_parameter_confirmation, check, error))
         return false;
     if (!secret_equal(field[0], BYTES_OF(check)))
         return refuse(self, "the confirmation is not made with the call's keys", error);
-    if (!centre_store_count(station->network, subscriber, subscriber->count + 1U, false, error))
+    if (!centre_store_count(station->network, subscriber, station->count + 1U, false, error))
         return false;
     party_note(self, "COUNT is now %u", subscriber->count);
     cdma_succeed_with_keys(self, &station->keys);
@@ -172,7 +200,7 @@ static bool on_access(struct party *self, const struct bytes *field, struct erro
     if (!dialled_encode(dials ? field[ORIGINATION_DIGITS] : NO_BYTES, &dialled))
         return refuse(self, "the dialled digits are malformed", error);
     if (authr_is_right(station, dialled, field[dials ? ORIGINATION_AUTHR : ACCESS_AUTHR]))
-        return grant_access(self, field_number(field[ACCESS_COUNT]), error);
+        return settle_count(self, error);
     if (station->escalated)
         return refuse(self, "wrong AUTHR, for the second time", error);
     station->escalated = true;
@@ -264,10 +292,8 @@ static bool on_new_authu(struct party *self, const struct bytes *field, struct e
 static bool start(struct party *self, struct error *error)
 {
     const struct base_station *station = self->state;
-    if (access_message(station->purpose))
-        return send_global_challenge(self, error);
-    party_send(self, MOBILE, &cdma_status_request, NO_FIELDS);
-    return await(self, &cdma_status_response, on_status);
+    return access_message(station->purpose) ? send_global_challenge(self, error)
+                                            : ask_status(self, on_status);
 }
 
 static bool receive(struct party *self, const char *from, struct bytes data, struct error *error)

@@ -14,6 +14,7 @@ struct base_station {
     const struct message_type *awaited; /* NULL when all is over */
     station_step *then;
     struct cdma_subscriber subscriber;
+    uint8_t count; /* as the mobile reports it */
     bool escalated;
     uint8_t rand[CAVE_RAND_LEN];
     uint8_t authu[CAVE_SIGNATURE_LEN]; /* the right one */

@@ -69,12 +69,12 @@ uint32_t field_number(struct bytes field)
     return (uint32_t)load_uint(field.data, field.len);
 }
 
-bool cdma_key_check(const struct cave_keys *keys, const struct message_type *type,
+bool cdma_key_check(const struct cave_keys *keys, uint8_t count, const struct message_type *type,
                     uint8_t check[KEY_CHECK_LEN], struct error *error)
 {
     uint8_t whole[ONE_WAY_LEN];
-    if (!one_way(BYTES_OF(keys->cmea), "cdma call", PARTS(BYTES_OF(keys->vpm), BYTES(type->code)),
-                 whole))
+    if (!one_way(BYTES_OF(keys->cmea), "cdma call",
+                 PARTS(BYTES_OF(keys->vpm), BYTES(type->code, count)), whole))
         return fail_crypto(error);
     memcpy(check, whole, KEY_CHECK_LEN);
     return true;

@@ -36,7 +36,7 @@ enum access_field {
     ORIGINATION_AUTHR,
 };
 
-/* The field of a Release Order */
+/* The field of a Release */
 enum release_cause {
     RELEASE_UNKNOWN = 1,
     RELEASE_CLONE,
@@ -59,7 +59,10 @@ bool is_call(enum purpose purpose);
 
 uint32_t field_number(struct bytes field);
 
-/* Stands for the encryption of a message of this type under the call's keys. */
-bool cdma_key_check(const struct cave_keys *keys, const struct message_type *type,
+/*
+ * Stands for the encryption of a message of this type under the call's keys. It covers the COUNT of
+ * the access, or the replay of a whole call would advance the card's and lock it out.
+ */
+bool cdma_key_check(const struct cave_keys *keys, uint8_t count, const struct message_type *type,
                     uint8_t check[KEY_CHECK_LEN], struct error *error);
 void cdma_succeed_with_keys(struct party *self, const struct cave_keys *keys);

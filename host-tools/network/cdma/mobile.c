@@ -16,15 +16,16 @@ static bool start(struct party *self, struct error *error)
 static bool send_identified(struct party *self, const struct message_type *type, struct parts rest,
                             struct error *error)
 {
-    const struct cdma_mobile *mobile = self->state;
-    uint8_t bcd[IMSI_SIZE / 2], esn[CAVE_ESN_LEN], count;
+    struct cdma_mobile *mobile = self->state;
+    uint8_t bcd[IMSI_SIZE / 2], esn[CAVE_ESN_LEN];
     struct byte_writer imsi_m = WRITER_OF(bcd);
-    if (!ruim_read_count(mobile->uicc, &count, error))
+    if (!ruim_read_count(mobile->uicc, &mobile->count, error))
         return false;
     bcd_write(&imsi_m, mobile->imsi_m);
     store_uint(esn, mobile->esn, sizeof esn);
 
-    struct bytes field[MESSAGE_FIELDS_MAX] = {written(&imsi_m), BYTES_OF(esn), bytes_at(&count, 1)};
+    struct bytes field[MESSAGE_FIELDS_MAX] = {written(&imsi_m), BYTES_OF(esn),
+                                              bytes_at(&mobile->count, 1)};
     for (size_t i = 0; i < rest.count; i++)
         field[ACCESS_RAND + i] = rest.part[i];
     party_show_identity(self, mobile->imsi_m);
@@ -90,11 +91,12 @@ static bool verify_keys(const struct cdma_mobile *mobile, const struct message_t
                         struct bytes check, struct error *error)
 {
     uint8_t expected[KEY_CHECK_LEN];
-    return cdma_key_check(&mobile->keys, type, expected, error) &&
+    return cdma_key_check(&mobile->keys, mobile->count, type, expected, error) &&
            (secret_equal(check, BYTES_OF(expected)) ||
-            fail(error, ERROR_REFUSED,
-                 "the %s is not made with the card's keys; if that recurs, run ssd-update",
-                 type->name));
+            fail(
+                error, ERROR_REFUSED,
+                "the %s is not made with the card's keys and COUNT; if that recurs, run ssd-update",
+                type->name));
 }
 
 static bool on_channel_assignment(struct party *self, struct bytes check, struct error *error)
@@ -116,7 +118,8 @@ static bool on_parameter_update(struct party *self, struct bytes check, struct e
         return party_discard(self, "a Parameter Update without a channel");
     mobile->on_channel = false;
     if (!verify_keys(mobile, &cdma_parameter_update, check, error) ||
-        !cdma_key_check(&mobile->keys, &cdma_parameter_confirmation, answer, error) ||
+        !cdma_key_check(&mobile->keys, mobile->count, &cdma_parameter_confirmation, answer,
+                        error) ||
         !ruim_advance_count(mobile->uicc, error))
         return false;
     party_send(self, BASE_STATION, &cdma_parameter_confirmation, PARTS(BYTES_OF(answer)));

@@ -20,6 +20,7 @@ struct cdma_mobile {
 
     char imsi_m[IMSI_SIZE];
     uint32_t esn;
+    uint8_t count; /* as it last reported it */
     struct bytes last_message;
     struct bytes rand; /* of a global challenge that is still to be answered */
     bool accessed, challenged, on_channel;

@@ -25,7 +25,7 @@ static bool send_guess(struct party *self, const char *to, const struct message_
     if (!entropy_fill(attacker->entropy, guess, len))
         return fail_crypto(error);
     if (len == CAVE_SIGNATURE_LEN)
-        guess[0] &= 0x03;
+        guess[0] &= 0x03; /* it has 18 bits */
     party_send(self, to, type, PARTS(bytes_at(guess, len)));
     return true;
 }
