@@ -120,6 +120,16 @@ static struct disturbance losing(size_t number)
     return (struct disturbance){.fault = {.kind = FAULT_DROP, .number = number}};
 }
 
+static size_t count_messages(struct traveller *traveller, const char *command)
+{
+    struct run run;
+    traveller_run(traveller, command, undisturbed, &run);
+    assert_true(wire_verdict(run.wire).ok);
+    const size_t count = wire_message_count(run.wire);
+    run_close(&run);
+    return count;
+}
+
 static void a_token_is_spent_once_and_later_its_tmsi_is_unknown(void **state)
 {
     struct run run;
@@ -139,6 +149,24 @@ static void a_request_whose_query_was_lost_cannot_be_replayed(void **state)
     traveller_run(*state, "chain-roam vlr=south", losing(2), &run);
     assert_replay_refused(*state, &run, "Roaming Request", &chain_vlr_role, "seen before");
     run_close(&run);
+}
+
+/* Only the register that is down could tell the altered request from the genuine one. */
+static void an_altered_request_for_a_register_that_is_down_leaves_only_its_digest(void **state)
+{
+    struct run run;
+    traveller_require(*state, "chain-roam vlr=north; set vlr=north down=on");
+    const struct snapshot before = traveller_snapshot(*state);
+    traveller_run(*state, "chain-roam vlr=south", (struct disturbance){.fault = {FAULT_FLIP, 1}},
+                  &run);
+    const struct snapshot after = traveller_snapshot(*state);
+    assert_false(wire_verdict(run.wire).ok);
+    assert_memory_equal(before.card, after.card, sizeof after.card);
+    assert_memory_equal(before.registers, after.registers, sizeof after.registers);
+    traveller_require(*state, "set vlr=north down=off");
+    assert_replay_refused(*state, &run, "Roaming Request", &chain_vlr_role, "seen before");
+    run_close(&run);
+    assert_int_equal(count_messages(*state, "chain-roam vlr=south"), 4);
 }
 
 static void the_hlr_keeps_the_previous_pair_until_the_next_is_used(void **state)
@@ -241,16 +269,6 @@ static void a_mobile_cannot_be_relayed_to_the_vlr_that_it_has_left(void **state)
     run_close(&run);
 }
 
-static size_t count_messages(struct traveller *traveller, const char *command)
-{
-    struct run run;
-    traveller_run(traveller, command, undisturbed, &run);
-    assert_true(wire_verdict(run.wire).ok);
-    const size_t count = wire_message_count(run.wire);
-    run_close(&run);
-    return count;
-}
-
 static void the_working_tk_outlives_any_lost_message(void **state)
 {
     traveller_require(*state, "pk-aka vlr=north");
@@ -315,6 +333,7 @@ int main(void)
         TEST(altered_and_truncated_messages_are_refused_and_move_no_state),
         TEST(a_token_is_spent_once_and_later_its_tmsi_is_unknown),
         TEST(a_request_whose_query_was_lost_cannot_be_replayed),
+        TEST(an_altered_request_for_a_register_that_is_down_leaves_only_its_digest),
         TEST(the_hlr_keeps_the_previous_pair_until_the_next_is_used),
         TEST(the_hlr_remembers_nonce_pairs),
         TEST(an_unknown_signer_or_a_wrong_key_is_refused),

@@ -11,6 +11,29 @@ struct chain_messages {
     size_t tmsi_field; /* of the request */
 };
 
+/* A request to the old VLR, from its `tmsi_field` on. The subsequent one has no binding. */
+enum request_field {
+    REQUEST_TMSI,
+    REQUEST_SEED, /* {Seed}Kc */
+    REQUEST_PROOF,
+    REQUEST_BINDING,
+};
+
+/* A claim is the fields of a query between N and the signer. This is that to the old VLR. */
+enum claim_field {
+    CLAIM_TMSI,
+    CLAIM_PROOF,
+    CLAIM_SEED_DIGEST,
+    CLAIM_BINDING,
+};
+
+/* The claim to the HLR, which is also the whole of a Home Request. */
+enum home_field {
+    HOME_TMSI,
+    HOME_AT,
+    HOME_SEALED, /* {Seed, VIDn, counter}K_MH */
+};
+
 extern const struct chain_messages chain_messages[CHAIN_FORM_END];
 /* To the mobile: the digest of its request, and the cause. */
 extern const struct message_type chain_refusal;
@@ -55,10 +78,7 @@ bool chain_take_voucher(struct party *self, struct bytes data, struct objection 
 bool chain_take_denial(struct party *self, struct bytes data, struct objection *objection);
 bool chain_take_subsequent(struct party *self, struct bytes data, struct objection *objection);
 
-/*
- * Judges `claim`, the fields of a query between N and the signer. If it holds, the token is spent
- * and the record points to the asker.
- */
+/* If the claim holds, the token is spent and the record points to the asker. */
 bool chain_vouch(const struct vlr *vlr, enum chain_form form, const struct listing *asker,
                  const struct bytes *claim, struct voucher *voucher, struct objection *objection);
 /* Its part for CHAIN_VIA_HOME, within its transaction. */

@@ -6,8 +6,8 @@
 
 static bool is_pair(const struct home_pair *pair, const struct bytes *claim)
 {
-    return secret_equal(claim[0], BYTES_OF(pair->tmsi)) &&
-           secret_equal(claim[1], BYTES_OF(pair->at));
+    return secret_equal(claim[HOME_TMSI], BYTES_OF(pair->tmsi)) &&
+           secret_equal(claim[HOME_AT], BYTES_OF(pair->at));
 }
 
 /* The pair that was used stays good until the next one is, as the grant may be lost. */
@@ -19,14 +19,13 @@ static bool take_pair(struct home_record *record, const struct bytes *claim,
     return is_pair(&record->previous, claim) || object_to(objection, CAUSE_SPENT_TOKEN);
 }
 
-/* `claim` is TMSI_H, AT_H and {Seed, VIDn, counter}K_MH. */
 static bool take_seed(struct home_record *record, const struct listing *asker,
                       const struct bytes *claim, uint8_t seed[SECRET_LEN],
                       struct objection *objection)
 {
     uint8_t content[HOME_CLAIM_LEN];
-    if (!envelope_open(HOME_CLAIM_ENVELOPE(record->kmh, claim[0].data), claim[2], content,
-                       sizeof content))
+    if (!envelope_open(HOME_CLAIM_ENVELOPE(record->kmh, claim[HOME_TMSI].data), claim[HOME_SEALED],
+                       content, sizeof content))
         return object_to(objection, CAUSE_WRONG_PROOF);
     struct byte_reader in = reader_of(BYTES_OF(content));
     read_into(&in, seed, SECRET_LEN);
@@ -66,7 +65,7 @@ bool chain_vouch_at_home(const struct vlr *hlr, const struct listing *asker,
     char imsi[IMSI_SIZE];
     if (!listing_is(&hlr->listing, HLR_VID))
         return object_to(objection, CAUSE_UNKNOWN_TMSI);
-    vlr_resolve_alias(hlr, claim[0], imsi);
+    vlr_resolve_alias(hlr, claim[HOME_TMSI], imsi);
     const bool vouched = home_record_find(hlr->network, imsi, &record, objection) &&
                          take_pair(&record, claim, objection) &&
                          take_seed(&record, asker, claim, voucher->secret, objection) &&

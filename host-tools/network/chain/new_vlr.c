@@ -78,11 +78,12 @@ static bool ask(struct party *self, struct bytes vid, struct parts query,
     if (listing_is(&state->vlr.listing, vid))
         return vouch_locally(self, query.part + 1, objection);
 
+    /* If that register is down the token stays good, so the request is remembered then too. */
     const bool reached = vlr_reach(self, vid, &chain_vlr_role, &errand->peer, objection);
     if (!reached && objection->cause != CAUSE_REGISTER_DOWN)
         return false;
     if (!unanswered_add(&state->vlr, state->request_digest, error)) {
-        objection->cause = CAUSE_NONE;
+        objection->cause = CAUSE_NONE; /* a replay gets no Refusal */
         return false;
     }
     errand->open =
@@ -91,18 +92,18 @@ static bool ask(struct party *self, struct bytes vid, struct parts query,
     return errand->open;
 }
 
-/* `field` is TMSIo, {Seed}Kc, the proof and the binding. The seed stays here. */
+/* The seed stays here, or the old VLR could compute K'c. */
 static bool ask_old_vlr(struct party *self, const struct bytes *field, struct objection *objection)
 {
     struct chain_vlr *state = self->state;
     uint8_t digest[DIGEST_LEN];
-    state->sealed_seed = field[1];
+    state->sealed_seed = field[REQUEST_SEED];
     if (!short_digest(state->sealed_seed, digest))
         return fail_crypto(objection->error);
-    return ask(
-        self, tmsi_issuer(field[0]),
-        PARTS(BYTES_OF(state->errand.reference), field[0], field[2], BYTES_OF(digest), field[3]),
-        objection);
+    return ask(self, tmsi_issuer(field[REQUEST_TMSI]),
+               PARTS(BYTES_OF(state->errand.reference), field[REQUEST_TMSI], field[REQUEST_PROOF],
+                     BYTES_OF(digest), field[REQUEST_BINDING]),
+               objection);
 }
 
 bool chain_take_request(struct party *self, enum chain_form form, struct bytes data,
@@ -123,7 +124,8 @@ bool chain_take_request(struct party *self, enum chain_form form, struct bytes d
     state->form = form;
     if (form == CHAIN_VIA_HOME)
         return ask(self, HLR_VID,
-                   PARTS(BYTES_OF(state->errand.reference), field[0], field[1], field[2]),
+                   PARTS(BYTES_OF(state->errand.reference), field[HOME_TMSI], field[HOME_AT],
+                         field[HOME_SEALED]),
                    objection);
     return ask_old_vlr(self, field + messages->tmsi_field, objection);
 }

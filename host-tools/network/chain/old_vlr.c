@@ -4,21 +4,22 @@
 
 #include <string.h>
 
-/* Step 3. `claim` is TMSIo, the proof, the seed's digest and the binding. */
+/* Step 3 */
 static bool check_claim(enum chain_form form, const struct listing *asker,
                         const struct visitor *visitor, const struct bytes *claim,
                         struct objection *objection)
 {
     uint8_t choice[ONE_WAY_LEN], binding[ONE_WAY_LEN];
     if (!chain_prove(visitor->at, OF_NEW_VLR, asker->vid, choice) ||
-        !chain_bind(visitor->kc, claim[1].data, claim[2].data, binding))
+        !chain_bind(visitor->kc, claim[CLAIM_PROOF].data, claim[CLAIM_SEED_DIGEST].data, binding))
         return fail_crypto(objection->error);
-    if (!secret_equal(claim[3], BYTES_OF(binding)))
+    if (!secret_equal(claim[CLAIM_BINDING], BYTES_OF(binding)))
         return object_to(objection, CAUSE_WRONG_PROOF);
     if (form == CHAIN_BASIC)
-        return secret_equal(claim[1], BYTES_OF(visitor->at)) ||
+        return secret_equal(claim[CLAIM_PROOF], BYTES_OF(visitor->at)) ||
                object_to(objection, CAUSE_WRONG_PROOF);
-    return secret_equal(claim[1], BYTES_OF(choice)) || object_to(objection, CAUSE_NOT_CHOSEN);
+    return secret_equal(claim[CLAIM_PROOF], BYTES_OF(choice)) ||
+           object_to(objection, CAUSE_NOT_CHOSEN);
 }
 
 /* Step 4 */
@@ -37,7 +38,7 @@ static bool vouch_for_visitor(const struct vlr *vlr, enum chain_form form,
                               struct voucher *voucher, struct objection *objection)
 {
     struct visitor visitor;
-    const bool vouched = visitor_find(vlr, claim[0], &visitor, objection) &&
+    const bool vouched = visitor_find(vlr, claim[CLAIM_TMSI], &visitor, objection) &&
                          check_claim(form, asker, &visitor, claim, objection) &&
                          fill_voucher(vlr, form, &visitor, voucher, objection->error);
     WIPE(visitor);
@@ -94,16 +95,17 @@ struct subsequent {
     uint8_t sealed_token[SEALED_SECRET_LEN], proof[ONE_WAY_LEN];
 };
 
-/* Step 2. `field` is TMSI, {Seed}Kc and f(ATo, Seed). */
+/* Step 2 */
 static bool check_subsequent(const struct bytes *field, struct subsequent *work,
                              struct objection *objection)
 {
     uint8_t proof[ONE_WAY_LEN];
-    if (!envelope_open(SEED_ENVELOPE(work->old.kc), field[1], work->seed, SECRET_LEN))
+    if (!envelope_open(SEED_ENVELOPE(work->old.kc), field[REQUEST_SEED], work->seed, SECRET_LEN))
         return object_to(objection, CAUSE_WRONG_PROOF);
     if (!chain_prove(work->old.at, OF_SEED, work->seed, proof))
         return fail_crypto(objection->error);
-    return secret_equal(field[2], BYTES_OF(proof)) || object_to(objection, CAUSE_WRONG_PROOF);
+    return secret_equal(field[REQUEST_PROOF], BYTES_OF(proof)) ||
+           object_to(objection, CAUSE_WRONG_PROOF);
 }
 
 /* Steps 3 and 4 */
@@ -136,7 +138,7 @@ bool chain_take_subsequent(struct party *self, struct bytes data, struct objecti
         return fail_crypto(error);
     if (!database_begin(database, error))
         return false;
-    bool renewed = visitor_find(&state->vlr, field[0], &work.old, objection) &&
+    bool renewed = visitor_find(&state->vlr, field[REQUEST_TMSI], &work.old, objection) &&
                    check_subsequent(field, &work, objection) && renew(&state->vlr, &work, error);
     renewed = database_end(database, renewed, error);
     if (renewed) {
