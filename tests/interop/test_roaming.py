@@ -1,7 +1,9 @@
 """Chain authentication and public-key AKA, each run a process of its own."""
 
 import itertools
+import random
 import re
+import statistics
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -229,6 +231,19 @@ def test_the_attack_works_on_the_weak_protocol_alone(name, finding):
     assert weak["messages"] and mended["messages"] and finding in mended["finding"]
 
 
+def spread_of_the_saving(p3, y, trips):
+    """The standard deviation over many journeys, from the paper's table 1 alone."""
+    draw = random.Random(1).random
+    savings = []
+    for _ in range(400):
+        abroad = 0
+        for _ in range(trips):
+            while draw() < p3 / (p3 + (1 - p3) / 2):
+                abroad += 1
+        savings.append(1 - (trips + abroad) / (trips + y * abroad))
+    return statistics.stdev(savings)
+
+
 def test_the_saving_matches_the_formula_and_the_manual_has_its_plot():
     table = vuicc_json("scenario", "roaming-cost", "--svg", "cost.svg")["table"]
     assert [(row["p3"], row["y"]) for row in table] == [
@@ -243,6 +258,9 @@ def test_the_saving_matches_the_formula_and_the_manual_has_its_plot():
         assert row["cost_hlr"] == row["trips"] + y * abroad
         assert row["cost_chain"] == row["trips"] + abroad
         assert abs(row["measured"] - formula) < 3 * row["standard_error"] < 0.07
+        if y in (2, 10):
+            spread = spread_of_the_saving(p3, y, row["trips"])
+            assert row["standard_error"] == pytest.approx(spread, rel=0.2)
     assert len(ElementTree.parse("cost.svg").findall(".//{*}circle")) == len(table)
     assert Path("cost.svg").read_text() == (SOURCE / "docs" / "roaming-cost.svg").read_text()
 
