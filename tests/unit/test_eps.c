@@ -121,6 +121,18 @@ static void replayed_cut_and_altered_messages_leave_the_contexts_alone(void **st
     assert_int_equal(wire_message_count(bench->run->wire), 3);
 }
 
+/* Its nonces would make the same K'ASME once more, with both COUNTs at 0. */
+static void a_replayed_command_does_not_bring_the_mapped_context_back(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-tau mapped to-native");
+    const struct eps_context native = bench->ue->nas.current;
+    const struct message *mapping = wire_find(bench->run->wire, "Security Mode Command");
+    assert_string_equal(bench_inject(bench, MOBILE, mapping->data)->name, "Security Mode Reject");
+    assert_int_equal(bench->ue->nas.current.ksi, native.ksi);
+    assert_memory_equal(bench->ue->nas.current.kasme, native.kasme, sizeof native.kasme);
+}
+
 static void the_request_of_an_earlier_run_earns_a_challenge_and_no_accept(void **state)
 {
     struct eps_bench *bench = *state;
@@ -272,6 +284,7 @@ int main(void)
         BENCH_TEST(an_unfinished_change_of_cipher_is_settled_by_the_next_run),
         BENCH_TEST(a_context_whose_count_is_nearly_spent_is_replaced),
         BENCH_TEST(replayed_cut_and_altered_messages_leave_the_contexts_alone),
+        BENCH_TEST(a_replayed_command_does_not_bring_the_mapped_context_back),
         BENCH_TEST(the_request_of_an_earlier_run_earns_a_challenge_and_no_accept),
         BENCH_TEST(a_detach_ends_the_procedure_and_its_timer),
         BENCH_TEST(authentic_nonsense_is_answered_with_its_cause),

@@ -38,6 +38,7 @@ struct ue {
 
     struct kept_message request; /* the latest Attach or TAU Request */
     bool awaits_answer;
+    bool nonce_is_spent; /* that of the request has made its one K'ASME */
     bool may_start_over; /* once, if the MME does not know the identity it gives */
     uint8_t pdn_type;    /* of the default bearer */
 
@@ -46,8 +47,7 @@ struct ue {
     uint8_t rand[AKA_RAND_LEN];
     struct aka_result answer;
 
-    /* The mobile of `aka` plays under the handset's name, but with a state and verdict of its own.
-     */
+    /* The mobile of `aka` plays under the handset's name, with its own state and verdict. */
     struct party umts_side;
     struct aka_mobile umts_mobile;
 };

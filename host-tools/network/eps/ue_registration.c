@@ -31,6 +31,7 @@ static bool send_request(struct party *self, struct nas_message *request, struct
     party_show_identity(self, identity_text(identity, text));
     ue->nas.secured = false;
     ue->awaits_answer = true;
+    ue->nonce_is_spent = false;
     return message_keep(request, &ue->request, error) &&
            entity_send(self, &ue->nas, request, error);
 }

@@ -33,14 +33,19 @@ static bool use_local_context(const struct ue *ue, struct eps_context *context)
     return entropy_fill(ue->run->entropy, context->kasme, sizeof context->kasme);
 }
 
+/* Rule 11. A nonce serves once: a replayed command would bring old keys back, with COUNT 0. */
+static bool can_map(const struct ue *ue, const struct nas_message *command)
+{
+    return ue->umts.exists && !ue->nonce_is_spent &&
+           command->ie[IE_KSI].number == (KSI_MAPPED | ue->umts.cksn) &&
+           command->ie[IE_NONCE_UE].present && command->ie[IE_NONCE_MME].present;
+}
+
 /* Leaves the context none if the handset has no such one. A new one has its COUNTs at 0: rule 8. */
 static bool find_context(const struct ue *ue, struct proposal *proposal)
 {
     const struct nas_message *command = proposal->command;
     const uint8_t ksi = command->ie[IE_KSI].number;
-    const uint8_t *nonce_ue = command->ie[IE_NONCE_UE].octets.data;
-    const uint8_t *nonce_mme = command->ie[IE_NONCE_MME].octets.data;
-
     if (ksi == KSI_LOCAL && nas_algorithms_octet(proposal->algorithms) == 0)
         return use_local_context(ue, &proposal->context);
     if (context_has_ksi(&ue->nas.fresh, ksi))
@@ -49,8 +54,9 @@ static bool find_context(const struct ue *ue, struct proposal *proposal)
         proposal->context = ue->nas.current;
     else if (context_has_ksi(&ue->nas.aside, ksi)) /* rule 6 */
         proposal->context = ue->nas.aside;
-    else if (ue->umts.exists && ksi == (KSI_MAPPED | ue->umts.cksn) && nonce_ue && nonce_mme)
-        return umts_context_map(&ue->umts, nonce_ue, nonce_mme, &proposal->context); /* rule 11 */
+    else if (can_map(ue, command))
+        return umts_context_map(&ue->umts, command->ie[IE_NONCE_UE].octets.data,
+                                command->ie[IE_NONCE_MME].octets.data, &proposal->context);
     return true;
 }
 
@@ -158,6 +164,7 @@ static bool judge(struct party *self, struct nas_input *input, struct proposal *
                       error);
 
     entity_take_into_use(&ue->nas, &proposal->context, algorithms); /* rule 7 */
+    ue->nonce_is_spent |= proposal->context.origin == CONTEXT_MAPPED;
     ue->has_answer = false;
     WIPE(ue->answer);
     return send_complete(self, proposal->command, error);
