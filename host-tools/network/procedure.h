@@ -9,6 +9,13 @@
 /* The name of the mobile on every wire. */
 #define MOBILE "MS"
 
+/* What every procedure that is built on AKA does and says when the card refuses. */
+enum {
+    RESYNCHRONISATIONS_MAX = 2, /* the second is for a card that was challenged in between */
+};
+#define ADVICE_ON_MAC "the card does not trust this challenge; try 'vuicc diagnose'"
+#define ADVICE_ON_SQN "the card refuses every SQN; compare sqn-check and sqn-delta on both sides"
+
 /* An option of a procedure or scenario. A table of these ends with a row of zeros. */
 struct own_option {
     const char *name;  /* without the dashes; procedures may share one */

@@ -104,6 +104,16 @@ def test_vectors_equal_those_of_osmo_auc_gen():
             assert f"{their_name}:\t{ours[our_name]}\n" in theirs
 
 
+@pytest.mark.parametrize("procedure", ["aka", "eps-attach", "5g-aka"])
+def test_a_window_that_was_used_up_names_the_command_that_mends_it(procedure):
+    new("sqn-check=window", "sqn-delta=4")
+    vuicc("network", "vector", "lab.net", IMSI, "--count", "4")
+    advice = auth(procedure, status=1)["reason"].split()[-1]
+    assert advice == "sqn=000000000000"
+    vuicc("network", "set", "lab.net", IMSI, advice)
+    auth(procedure)
+
+
 def test_several_processes_can_make_one_network_at_once():
     def enrol(number):
         vuicc("new", f"{number}.card", f"imsi=00101000000000{number}", "--network", "lab.net")

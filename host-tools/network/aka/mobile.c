@@ -64,8 +64,7 @@ static bool answer_aka(struct party *self, const char *vlr, struct bytes rand, s
         return false;
     if (answer.verdict == UICC_MAC_FAILURE) {
         party_send(self, vlr, &aka_mac_failure, NO_FIELDS);
-        return fail(error, ERROR_REFUSED,
-                    "MAC failure: the card does not trust this challenge; try 'vuicc diagnose'");
+        return fail(error, ERROR_REFUSED, "MAC failure: " ADVICE_ON_MAC);
     }
     if (answer.verdict == UICC_SYNC_FAILURE) {
         party_send(self, vlr, &aka_sync_failure, PARTS(BYTES_OF(answer.auts)));

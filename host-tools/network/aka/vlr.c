@@ -3,11 +3,6 @@
 
 #include <string.h>
 
-/* The second is for a card that another VLR challenged in between. */
-enum {
-    RESYNCHRONISATIONS_MAX = 2,
-};
-
 static bool start(struct party *self, struct error *error)
 {
     (void)error;
@@ -49,8 +44,7 @@ static bool resynchronise(struct party *self, struct bytes auts, struct error *e
     if (vlr->resynchronisations && bytes_equal(auts, BYTES_OF(vlr->resync.auts)))
         return party_discard(self, "a repeated AUTS");
     if (vlr->resynchronisations == RESYNCHRONISATIONS_MAX) {
-        error_set(error, ERROR_REFUSED,
-                  "the card refuses every SQN; compare sqn-check and sqn-delta on both sides");
+        error_set(error, ERROR_REFUSED, ADVICE_ON_SQN);
         return reject(self);
     }
     vlr->resynchronisations++;

@@ -37,6 +37,7 @@ struct mme_procedure {
 
     struct issued_vector vector;
     unsigned resynchronisations;
+    bool auts_was_refused;
 
     struct eps_context *candidate; /* of the Security Mode Command: one of the entity's */
     struct nas_algorithms proposed;

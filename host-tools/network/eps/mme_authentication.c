@@ -5,10 +5,6 @@
 
 #include <string.h>
 
-enum {
-    RESYNCHRONISATIONS_MAX = 2,
-};
-
 static bool identify(struct party *self, struct error *error)
 {
     const struct nas_message request = {.type = NAS_IDENTITY_REQUEST,
@@ -136,13 +132,13 @@ bool mme_on_authentication_response(struct party *self, const struct nas_message
            mme_secure(self, &mme->nas.fresh, NO_BYTES, error);
 }
 
-/* A wrong AUTS may be a late answer to an earlier challenge, so the present one stands. */
+/* One refused AUTS may be damaged, or answer an earlier challenge, so the present one stands. */
 static bool resynchronise(struct party *self, struct bytes auts, struct error *error)
 {
     struct mme *mme = self->state;
     struct mme_procedure *procedure = &mme->procedure;
     if (procedure->resynchronisations == RESYNCHRONISATIONS_MAX)
-        return give_up(self, "synch failure (#21) again and again", error);
+        return give_up(self, "synch failure (#21): " ADVICE_ON_SQN, error);
 
     struct resync resync;
     memcpy(resync.rand, procedure->vector.aka.rand, sizeof resync.rand);
@@ -153,9 +149,13 @@ static bool resynchronise(struct party *self, struct bytes auts, struct error *e
     }
     if (error->kind != ERROR_REFUSED)
         return false;
-    party_discard(self, "Authentication Failure: %s", error->text);
+
+    const struct error refusal = *error;
     *error = (struct error){0};
-    return true;
+    if (procedure->auts_was_refused)
+        return give_up(self, refusal.text, error);
+    procedure->auts_was_refused = true;
+    return party_discard(self, "Authentication Failure: %s", refusal.text);
 }
 
 bool mme_on_authentication_failure(struct party *self, const struct nas_message *failure,
@@ -165,8 +165,7 @@ bool mme_on_authentication_failure(struct party *self, const struct nas_message 
         return true;
     const unsigned cause = failure->ie[IE_CAUSE].number;
     if (cause == EMM_MAC_FAILURE)
-        return give_up(self, "MAC failure (#20): the card and the network have different keys",
-                       error);
+        return give_up(self, "MAC failure (#20): " ADVICE_ON_MAC, error);
     if (cause == EMM_NON_EPS_AUTHENTICATION)
         return give_up(self, "non-EPS authentication unacceptable (#26): the AMF lacks bit 8000",
                        error);

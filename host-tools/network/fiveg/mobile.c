@@ -37,8 +37,7 @@ static bool pass_on_answer(struct party *self, struct aka_vector *challenge,
     struct fiveg_mobile *mobile = self->state;
     if (answer->verdict == UICC_MAC_FAILURE) {
         party_send(self, SERVING_SEAF, &fiveg_mac_failure, NO_FIELDS);
-        return fail(error, ERROR_REFUSED,
-                    "MAC failure: the card does not trust this challenge; try 'vuicc diagnose'");
+        return fail(error, ERROR_REFUSED, "MAC failure: " ADVICE_ON_MAC);
     }
     if (answer->verdict == UICC_SYNC_FAILURE) {
         party_send(self, SERVING_SEAF, &fiveg_sync_failure, PARTS(BYTES_OF(answer->auts)));

@@ -4,10 +4,6 @@
 
 #include <string.h>
 
-enum {
-    RESYNCHRONISATIONS_MAX = 2,
-};
-
 /* Passes on the failure that is already in the error. */
 static bool reject(struct party *self)
 {
@@ -50,8 +46,7 @@ static bool on_sync_failure(struct party *self, struct bytes auts, struct error 
     if (network->resynchronisations && bytes_equal(auts, BYTES_OF(network->resync.auts)))
         return party_discard(self, "a repeated AUTS");
     if (network->resynchronisations++ == RESYNCHRONISATIONS_MAX) {
-        error_set(error, ERROR_REFUSED,
-                  "the card refuses every SQN; compare sqn-check and sqn-delta on both sides");
+        error_set(error, ERROR_REFUSED, ADVICE_ON_SQN);
         return reject(self);
     }
     memcpy(network->resync.rand, network->vector.aka.rand, AKA_RAND_LEN);
