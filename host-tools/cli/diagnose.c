@@ -37,10 +37,10 @@ static bool report(const struct arguments *arguments, const struct diagnosis *di
         puts(diagnosis->text);
         return ok;
     }
-    json_t *object = json_pack(
-        "{sb ss ss so* so*}", "ok", ok, "finding", finding_names[diagnosis->finding], "text",
-        diagnosis->text, "card_sqn", json_sqn(diagnosis->knows_sqn, diagnosis->card_sqn), "sqn",
-        json_sqn(diagnosis->finding == FINDING_SQN, diagnosis->mend_sqn));
+    json_t *object = json_pack("{sb ss ss so* so*}", "ok", ok, "finding",
+                               finding_names[diagnosis->finding], "text", diagnosis->text,
+                               "card_sqn", json_sqn(diagnosis->knows_sqn, diagnosis->card_sqn),
+                               "sqn", json_sqn(diagnosis->mend_sqn != 0, diagnosis->mend_sqn));
     return result_print_json(object, error) && ok;
 }
 

@@ -43,6 +43,14 @@ static const struct operator_name {
     {"top", "topc"},
 };
 
+/* Of the typed SQN, against the card's highest. */
+enum standing {
+    IN_STEP,
+    BEHIND,
+    AHEAD_UNTRIED,
+    AHEAD_REFUSED,
+};
+
 struct inquiry {
     struct uicc *card, *copy;
     const struct pairs *typed;
@@ -223,8 +231,8 @@ static bool explain_mac_failure(struct inquiry *inquiry, struct error *error)
             return false;
     return inquiry->settled ||
            conclude(inquiry, FINDING_WRONG_KEY,
-                    "%s is wrong: the card refuses the MAC however these values are read. Check "
-                    "them against the card's data sheet.",
+                    "%s is wrong: the card refuses the MAC, and no other algorithm fits. Check "
+                    "the values against the card's data sheet.",
                     suspects[inquiry->key.algorithm]);
 }
 
@@ -233,50 +241,63 @@ static uint64_t next_seq(uint64_t sqn, unsigned ind_bits)
     return ((sqn >> ind_bits) + 1) << ind_bits;
 }
 
-/* The value to give is the next SEQ, which suits a core that steps before or after it sends. */
-static bool out_of_step(struct inquiry *inquiry, const char *how)
+/* Only a fresh challenge shows that an SQN is too far ahead, and a card in a reader spends it. */
+static bool place_typed_sqn(struct inquiry *inquiry, enum standing *standing, struct error *error)
 {
-    struct diagnosis *diagnosis = inquiry->diagnosis;
-    const uint64_t next = next_seq(diagnosis->card_sqn, inquiry->ind_bits);
-    diagnosis->mend_sqn = next <= AKA_SQN_MAX ? next : diagnosis->card_sqn;
-    return conclude(inquiry, FINDING_SQN,
-                    "The SQN is out of step: it is %s the card, whose highest is %012" PRIx64
-                    ". Use sqn=%012" PRIx64 " (decimal %" PRIu64 ").",
-                    how, diagnosis->card_sqn, diagnosis->mend_sqn, diagnosis->mend_sqn);
-}
-
-static bool judge_sqn(struct inquiry *inquiry, struct error *error)
-{
-    struct diagnosis *diagnosis = inquiry->diagnosis;
-    if (!pairs_get(inquiry->typed, "sqn"))
-        return true;
-    if (inquiry->sqn < diagnosis->card_sqn)
-        return out_of_step(inquiry, "behind");
-    const uint64_t gap = inquiry->sqn - diagnosis->card_sqn;
-    if (gap >> inquiry->ind_bits <= 1 || (!inquiry->copy && gap <= USUAL_DELTA))
-        return true;
-
-    struct uicc *card = inquiry->copy ? inquiry->copy : inquiry->card;
-    if (!uicc_select_usim(card, error) ||
-        !challenge(inquiry, card, &inquiry->key, inquiry->sqn, error))
-        return false;
-    diagnosis->spent_sqn = !inquiry->copy && inquiry->answer.verdict == UICC_ACCEPTED;
-    return inquiry->answer.verdict != UICC_SYNC_FAILURE || out_of_step(inquiry, "too far ahead of");
-}
-
-/* Challenges the copy, if there is one, until it finds an SQN fresh: by either rule of freshness.
- */
-static bool challenge_afresh(struct inquiry *inquiry, struct error *error)
-{
-    static const unsigned ind_bits[] = {0, IND_BITS};
-    for (size_t i = 0; inquiry->copy && i < COUNT_OF(ind_bits); i++) {
-        const uint64_t sqn = next_seq(inquiry->diagnosis->card_sqn, ind_bits[i]);
-        if (inquiry->answer.verdict == UICC_SYNC_FAILURE && sqn <= AKA_SQN_MAX &&
-            !(uicc_select_usim(inquiry->copy, error) &&
-              challenge(inquiry, inquiry->copy, &inquiry->key, sqn, error)))
+    const uint64_t highest = inquiry->diagnosis->card_sqn;
+    if (!pairs_get(inquiry->typed, "sqn") || inquiry->sqn == highest) {
+        *standing = IN_STEP;
+    } else if (inquiry->sqn < highest) {
+        *standing = BEHIND;
+    } else if (!inquiry->copy && inquiry->sqn - highest <= USUAL_DELTA) {
+        *standing = AHEAD_UNTRIED;
+    } else {
+        struct uicc *card = inquiry->copy ? inquiry->copy : inquiry->card;
+        if (!uicc_select_usim(card, error) ||
+            !challenge(inquiry, card, &inquiry->key, inquiry->sqn, error))
             return false;
+        inquiry->diagnosis->spent_sqn = !inquiry->copy && inquiry->answer.verdict == UICC_ACCEPTED;
+        *standing = inquiry->answer.verdict == UICC_SYNC_FAILURE ? AHEAD_REFUSED : IN_STEP;
     }
     return true;
+}
+
+/*
+ * Challenges the copy, if there is one, until it finds an SQN fresh: by the typed rule of
+ * freshness, and then by the other. `*ind_bits` becomes that of the rule which the card took.
+ */
+static bool challenge_afresh(struct inquiry *inquiry, unsigned *ind_bits, struct error *error)
+{
+    const unsigned rules[] = {inquiry->ind_bits, inquiry->ind_bits ? 0 : IND_BITS};
+    *ind_bits = inquiry->ind_bits;
+    for (size_t i = 0; inquiry->copy && i < COUNT_OF(rules); i++) {
+        const uint64_t sqn = next_seq(inquiry->diagnosis->card_sqn, rules[i]);
+        if (inquiry->answer.verdict != UICC_SYNC_FAILURE || sqn > AKA_SQN_MAX)
+            continue;
+        if (!uicc_select_usim(inquiry->copy, error) ||
+            !challenge(inquiry, inquiry->copy, &inquiry->key, sqn, error))
+            return false;
+        if (inquiry->answer.verdict != UICC_SYNC_FAILURE)
+            *ind_bits = rules[i];
+    }
+    return true;
+}
+
+/* The value to give is the next SEQ, which suits a core that steps before or after it sends. */
+static bool out_of_step(struct inquiry *inquiry, enum standing standing, unsigned ind_bits)
+{
+    struct diagnosis *diagnosis = inquiry->diagnosis;
+    const uint64_t next = next_seq(diagnosis->card_sqn, ind_bits);
+    if (next > AKA_SQN_MAX)
+        return conclude(inquiry, FINDING_SQN,
+                        "The SQN is out of step: the card has used up its numbers. Lower its sqn.");
+    diagnosis->mend_sqn = next;
+    return conclude(inquiry, FINDING_SQN,
+                    "The SQN is out of step: it is %s the card, whose highest is %012" PRIx64
+                    ". Use sqn=%012" PRIx64 " (decimal %" PRIu64 ")%s.",
+                    standing == BEHIND ? "behind" : "too far ahead of", diagnosis->card_sqn, next,
+                    next,
+                    ind_bits < inquiry->ind_bits ? ", and steps of 1 (sqn-check=window)" : "");
 }
 
 /* What only the answer to a fresh challenge shows. False if there is nothing to object to. */
@@ -292,6 +313,28 @@ static bool objects_to_answer(struct inquiry *inquiry)
            conclude(inquiry, FINDING_OTHER_ALGORITHM,
                     "The algorithm has another size of RES: use res-bits=%d.",
                     answer->result.res_len * CHAR_BIT);
+}
+
+/* The keys are right, and the card has told its highest SQN. */
+static bool judge_sqn(struct inquiry *inquiry, struct error *error)
+{
+    enum standing standing;
+    unsigned ind_bits;
+    if (!place_typed_sqn(inquiry, &standing, error) || !challenge_afresh(inquiry, &ind_bits, error))
+        return false;
+    /* One that was refused below the next SEQ is as good as the card's own: the core steps on. */
+    const uint64_t next = next_seq(inquiry->diagnosis->card_sqn, ind_bits);
+    if (standing == BEHIND || (standing == AHEAD_REFUSED && inquiry->sqn >= next))
+        return out_of_step(inquiry, standing, ind_bits);
+    return objects_to_answer(inquiry) ||
+           conclude(
+               inquiry, FINDING_NONE,
+               "All is well: the card accepts these credentials. Its highest SQN is "
+               "%012" PRIx64 ".%s",
+               inquiry->diagnosis->card_sqn,
+               standing == AHEAD_UNTRIED
+                   ? " The given one is a little ahead, and was not tried: that would spend it."
+                   : "");
 }
 
 /* The card has found the MAC of the typed key right. */
@@ -313,14 +356,7 @@ static bool judge_answer(struct inquiry *inquiry, struct error *error)
             "not verify. Check milenage-r and milenage-c.");
     inquiry->diagnosis->knows_sqn = true;
     inquiry->diagnosis->card_sqn = token.sqn;
-    if (!judge_sqn(inquiry, error) || !challenge_afresh(inquiry, error))
-        return false;
-    return inquiry->settled || objects_to_answer(inquiry) ||
-           conclude(
-               inquiry, FINDING_NONE,
-               "All is well: the card accepts these credentials. Its highest SQN is %012" PRIx64
-               ".",
-               token.sqn);
+    return judge_sqn(inquiry, error);
 }
 
 /* TOP or TOPc implies TUAK, and two values for one thing leave open which the core uses. */

@@ -17,7 +17,7 @@ struct diagnosis {
     char text[400]; /* what holds and how to mend it, without any key */
     bool knows_sqn;
     uint64_t card_sqn; /* the highest that the card had accepted */
-    uint64_t mend_sqn; /* with FINDING_SQN */
+    uint64_t mend_sqn; /* with FINDING_SQN, unless no value would do; else 0 */
     bool spent_sqn;
 };
 

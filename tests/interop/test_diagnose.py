@@ -10,6 +10,7 @@ MILENAGE = f"k={K} op={OP}"
 TUAK = f"algo=tuak k={K} top={OP * 2}"
 XOR = f"algo=xor k={K}"
 AHEAD = f"{MILENAGE} sqn=000000004321"
+NARROW = f"{AHEAD} sqn-check=window sqn-delta=4"
 
 
 @pytest.mark.parametrize("card, typed, finding, text", [
@@ -38,6 +39,12 @@ AHEAD = f"{MILENAGE} sqn=000000004321"
     (XOR, f"algo=xor k={K[:-1]}0", "key", "K is wrong"),
     (AHEAD, f"{MILENAGE} sqn=000000000020", "sqn", "Use sqn=000000004340"),
     (f"{AHEAD} sqn-delta=100", f"{MILENAGE} sqn=000000090000", "sqn", "too far ahead"),
+    (NARROW, f"{MILENAGE} sqn=000000004325", "none", "All is well"),
+    (NARROW, f"{MILENAGE} sqn=000000004326", "sqn", "too far ahead"),
+    (NARROW, f"{MILENAGE} sqn=0", "sqn", "sqn=000000004322 (decimal 17186), and steps of 1"),
+    (AHEAD, f"{MILENAGE} sqn=0 sqn-check=window", "sqn", "sqn=000000004340 (decimal 17216)."),
+    (AHEAD, f"{MILENAGE} sqn=000000004322", "none", "All is well"),
+    (f"{MILENAGE} sqn=ffffffffffff", f"{MILENAGE} sqn=0", "sqn", "used up"),
 ])
 def test_the_cause_is_named_and_no_sqn_is_spent(card, typed, finding, text):
     vuicc("new", "my.card", *card.split())
@@ -61,6 +68,14 @@ def test_in_a_reader_the_value_it_gives_mends_the_core():
     vuicc("network", "set", "lab.net", "001010000000001", f"sqn={result['sqn']}")
     run = vuicc_json("auth", "aka", "--card", "my.card", "--network", "lab.net", "--pin", "1234")
     assert len(run["messages"]) == 5
+
+
+def test_in_a_reader_a_small_jump_is_not_tried_and_it_says_so():
+    vuicc("new", "my.card", *AHEAD.split())
+    done = vuicc("exec", "--card", "my.card", "--", VUICC, "diagnose", "--reader", "0",
+                 *MILENAGE.split(), "sqn=000000090000")
+    assert "not tried" in done.stdout
+    assert vuicc_json("show", "my.card")["sqn"] == "000000004321"
 
 
 @pytest.mark.parametrize("typed, text", [
