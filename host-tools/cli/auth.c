@@ -45,6 +45,8 @@ static bool read_arguments(struct auth *auth, struct error *error)
         return fail(error, ERROR_INPUT, "--pin takes %d to %d digits", UICC_PIN_MIN, UICC_PIN_MAX);
     if (option_given(arguments, "network") == option_given(arguments, "gsup"))
         return fail(error, ERROR_INPUT, "give either --network NET or --gsup HOST:PORT");
+    if (option_given(arguments, "timeout") && !option_given(arguments, "gsup"))
+        return fail(error, ERROR_INPUT, "--timeout goes with --gsup");
     if (option_given(arguments, "gsup") && !auth->procedure->needs_only_vectors)
         return fail(error, ERROR_INPUT, "%s needs more than an HLR's vectors; give --network NET",
                     auth->procedure->name);

@@ -25,6 +25,8 @@ static const struct option *more_options(void)
 
 static bool list(const struct arguments *arguments, struct error *error)
 {
+    if (arguments->given_count > option_given(arguments, "json"))
+        return fail(error, ERROR_INPUT, "name a scenario; 'vuicc scenario' lists them");
     json_t *rows = json_array();
     const struct scenario *scenario;
     for (size_t i = 0; (scenario = scenario_at(i)); i++)

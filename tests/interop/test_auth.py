@@ -57,10 +57,13 @@ def test_the_pin_is_presented_once_and_only_on_demand():
     (["auth", "aka", *HOME, "--fault", "lose:1"], 2, "drop:N"),
     (["auth", "aka", "--card", "my.card", "--network", "my.card"], 2, "not a vuicc network file"),
     (["auth", "aka", "--card", "my.card", "--network", "none.net"], 2, "none.net"),
+    (["auth", "aka", *HOME, "--timeout", "1"], 2, "goes with --gsup"),
+    (["scenario", "--svg", "plot.svg"], 2, "name a scenario"),
     (["scenario", "imsi-cather"], 2, "did you mean 'imsi-catcher'"),
     (["network", "show", "lab.net", "001019999999999"], 1, "unknown subscriber"),
     (["network", "show", "lab.net", "--count", "2"], 2, "takes no --count"),
-    (["network", "set", "lab.net", IMSI, "amf=0000", "sqn=12"], 2, "sqn: give 12 hex digits"),
+    (["network", "set", "lab.net", IMSI, "amf=0000", "sqn=12"], 2, "12 is 00000000000c"),
+    (["network", "set", "lab.net", IMSI, "sqn=1c"], 2, "sqn: give 12 hex digits\n"),
     (["network", "set", "lab.net", IMSI, "algo=tuak"], 2, "needs top or topc"),
     (["network", "set", "lab.net", IMSI, "amf=0000", "pmsi-advance=confirmed"], 2, "no pseudonyms"),
     (["network", "set", "lab.net", IMSI, "amf=0000", f"topc={K * 2}"], 2, "is for algo=tuak"),
@@ -89,6 +92,15 @@ def test_the_network_file_keeps_its_secrets():
     assert f"imsi = {IMSI}" in plain
     assert not any(shown[secret] in plain for secret in ["k", "opc", "pmsi-key"])
     assert "ck" not in vuicc_json("network", "vector", "lab.net", IMSI)["vectors"][0]
+
+
+def test_the_network_shows_constants_that_are_not_the_standard_ones():
+    own = {"milenage-r": "8,0,32,64,96", "milenage-c": K * 5}
+    new()
+    assert not own.keys() & vuicc_json("network", "show", "lab.net", IMSI, "--secrets").keys()
+    vuicc("network", "set", "lab.net", IMSI, *map("=".join, own.items()))
+    assert own.items() <= vuicc_json("network", "show", "lab.net", IMSI, "--secrets").items()
+    assert "milenage-c" not in vuicc_json("network", "show", "lab.net", IMSI)
 
 
 def test_vectors_equal_those_of_osmo_auc_gen():

@@ -85,8 +85,7 @@ static bool go_back(struct network *network, struct subscriber *subscriber, uint
                 sqn_ms);
 }
 
-/* An AUTS for an earlier challenge may be a late or replayed one, so it never lowers the counter.
- */
+/* An AUTS for an earlier challenge may be late or replayed, so it never lowers the counter. */
 bool sequence_resynchronise(struct network *network, struct subscriber *subscriber, uint64_t sqn_ms,
                             bool of_latest, struct error *error)
 {

@@ -130,6 +130,20 @@ static json_t *json_hex_number(uint64_t value, size_t len)
     return json_hex(bytes_at(bytes, len));
 }
 
+/* Only those that are not the standard's. */
+static void show_constants(const struct milenage_constants *own, bool secrets, json_t *object)
+{
+    struct aka_key standard;
+    aka_key_init(&standard, AKA_MILENAGE);
+    const uint8_t *r = own->r;
+    const struct bytes c = bytes_at(own->c, sizeof own->c);
+    if (!bytes_equal(BYTES_OF(own->r), BYTES_OF(standard.milenage.r)))
+        json_object_set_new(object, "milenage-r",
+                            json_sprintf("%d,%d,%d,%d,%d", r[0], r[1], r[2], r[3], r[4]));
+    if (secrets && !secret_equal(c, bytes_at(standard.milenage.c, c.len)))
+        json_object_set_new(object, "milenage-c", json_hex(c));
+}
+
 static void show_key(const struct aka_key *key, bool secrets, json_t *object)
 {
     const bool tuak = key->algorithm == AKA_TUAK;
@@ -140,6 +154,8 @@ static void show_key(const struct aka_key *key, bool secrets, json_t *object)
     if (secrets && op_len)
         json_object_set_new(object, tuak ? "topc" : "opc", json_hex(bytes_at(key->opc, op_len)));
     json_object_set_new(object, "res-bits", json_integer(key->res_len * CHAR_BIT));
+    if (key->algorithm == AKA_MILENAGE)
+        show_constants(&key->milenage, secrets, object);
     if (tuak) {
         json_object_set_new(object, "ck-bits", json_integer(key->ck_len * CHAR_BIT));
         json_object_set_new(object, "ik-bits", json_integer(key->ik_len * CHAR_BIT));

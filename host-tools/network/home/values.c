@@ -4,6 +4,7 @@
 #include "apdu/names.h"
 #include "network/home/subscriber.h"
 
+#include <inttypes.h>
 #include <limits.h>
 #include <string.h>
 
@@ -18,15 +19,20 @@ bool value_hex(const struct pairs *settings, const char *name, uint8_t *out, siz
 bool value_hex_number(const struct pairs *settings, const char *name, size_t len, uint64_t *value,
                       struct error *error)
 {
-    uint8_t bytes[sizeof *value];
+    uint8_t bytes[sizeof *value] = {0};
     const char *text = pairs_get(settings, name);
-    /* Any other short number might be meant as decimal. */
-    const bool zero = text && strcmp(text, "0") == 0;
-    store_uint(bytes, zero ? 0 : *value, len);
-    if (!zero && !value_hex(settings, name, bytes, len, error))
-        return false;
-    *value = load_uint(bytes, len);
-    return true;
+    if (!text)
+        return true;
+    /* Any short number but 0 might be meant as decimal, which is how most cores show an SQN. */
+    if (strcmp(text, "0") == 0 || value_hex(settings, name, bytes, len, error)) {
+        *value = load_uint(bytes, len);
+        return true;
+    }
+    uint64_t decimal;
+    if (len == AKA_SQN_LEN && decimal_decode(text, AKA_SQN_MAX, &decimal))
+        error_set(error, ERROR_INPUT, "%s: give 12 hex digits; decimal %s is %012" PRIx64, name,
+                  text, decimal);
+    return false;
 }
 
 bool value_choice(const struct pairs *settings, const char *name, const char *const *choices,
