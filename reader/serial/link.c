@@ -25,11 +25,11 @@ static bool is_later(struct timespec a, struct timespec b)
 static bool is_stale(const char *link, struct bytes target, const char *ours)
 {
     struct stat of_link, of_target;
+    if (!bytes_start_with(target, bytes_of_text(PSEUDO_TERMINALS)))
+        return false;
     if (lstat(link, &of_link) != 0 || stat(link, &of_target) != 0)
         return errno == ENOENT;
-    return bytes_equal(target, bytes_of_text(ours)) ||
-           (bytes_start_with(target, bytes_of_text(PSEUDO_TERMINALS)) &&
-            is_later(of_target.st_ctim, of_link.st_mtim));
+    return bytes_equal(target, bytes_of_text(ours)) || is_later(of_target.st_ctim, of_link.st_mtim);
 }
 
 static bool remove_if_stale(const char *link, const char *ours, struct error *error)

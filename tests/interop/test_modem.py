@@ -281,7 +281,8 @@ def test_nothing_else_is_replaced(spawn):
     Path("file").write_text("mine")
     Path("directory").mkdir()
     os.symlink("file", "link")
-    for name in ("modem", "file", "directory", "link"):
+    os.symlink("/dev/ttyUnplugged", "unplugged")
+    for name in ("modem", "file", "directory", "link", "unplugged"):
         assert "choose another name" in vuicc("serve", "--modem", name, status=2).stderr
     assert Path("link").read_text() == "mine" and Modem("modem").lines("AT") == ["OK"]
 
