@@ -62,7 +62,7 @@ static bool make_plan(const struct arguments *arguments, struct plan *plan, stru
         roomy++;
     if (cards && (cards < plan->count || (cards > plan->count && roomy == plan->count)))
         return fail(error, ERROR_INPUT,
-                    "give one --card for each place to serve: there are %zu and %zu", cards,
+                    "give one --card for each place to serve (cards: %zu, places: %zu)", cards,
                     plan->count);
     for (unsigned rank = 1; plan->count < cards; rank++) {
         plan->places[plan->count] = plan->places[roomy];
@@ -167,11 +167,13 @@ const struct subcommand serve_subcommand = {
     .summary = "keep cards in the system's readers",
     .description =
         "Inserts the cards into the system pcscd until it is interrupted. Either may\n"
-        "start first, or restart. Where options name other places, each takes a card in\n"
-        "turn, and the cards left over go to the first place that has room for more.",
+        "start first, or restart. A PLACE is --pcscd, --socket, --vpcd, --pn532, --modem\n"
+        "or --nfc. Each takes a card in turn, and the cards left over go to the first\n"
+        "pcscd or vpcd among them.",
     .examples = "sudo vuicc serve --register\n"
                 "vuicc serve --card my.card\n"
-                "vuicc serve --card my.card --vpcd localhost:35963",
+                "vuicc serve --card my.card --vpcd localhost:35963\n"
+                "vuicc serve --card a.card --card b.card --modem /tmp/modem --pn532 /tmp/pn532",
     .options = {served_card_options, serve_options, watch_options},
     .run = run,
 };

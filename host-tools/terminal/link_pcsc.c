@@ -35,7 +35,7 @@ static const char *advice(LONG result)
     case SCARD_E_NO_SMARTCARD:
         return "no card is in the reader; insert one, or start 'vuicc serve'";
     case SCARD_W_REMOVED_CARD:
-        return "the card was removed";
+        return "the card was removed, or stopped answering";
     case SCARD_W_UNRESPONSIVE_CARD:
         return "the card does not answer a reset; check which way round it is";
     case SCARD_E_SHARING_VIOLATION:
@@ -159,7 +159,8 @@ static bool pcsc_transmit(void *context, struct bytes command, struct byte_write
     DWORD len = response->capacity - response->len;
     const LONG result = SCardTransmit(pcsc->card, pci, command.data, command.len, NULL,
                                       response->data + response->len, &len);
-    if (!check(pcsc, result, error))
+    /* The card was there when we connected. */
+    if (!check(pcsc, result == SCARD_E_NO_SMARTCARD ? SCARD_W_REMOVED_CARD : result, error))
         return false;
     write_space(response, len);
     return true;

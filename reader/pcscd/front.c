@@ -42,7 +42,9 @@ static void try_again(struct insertion *insertion)
     if (insertion->said_waiting || !redial_is_overdue(&insertion->redial))
         return;
     insertion->said_waiting = true;
-    if (pcscd_runs)
+    if (!insertion->is_system)
+        seat_note(insertion->seat, "waiting for the driver to listen at %s", insertion->path);
+    else if (pcscd_runs)
         seat_note(insertion->seat, "waiting for pcscd to load the driver; try: " RESTART_PCSCD);
     else
         seat_note(insertion->seat, "waiting for pcscd to start");

@@ -2,6 +2,7 @@
 
 import signal
 import socket
+import subprocess
 import time
 from functools import partial
 from pathlib import Path
@@ -47,6 +48,10 @@ def test_registering_again_keeps_the_settings(machine):
 
 def test_a_pcscd_that_started_too_early_is_named(machine):
     machine.start_pcscd().configure().serve().await_note("try: sudo systemctl restart pcscd")
+
+
+def test_a_socket_where_nothing_listens_is_named(machine):
+    machine.serve("--socket=/run/mistyped.sock").await_note("to listen at /run/mistyped.sock")
 
 
 def test_the_card_may_start_first_and_either_may_restart(machine):
@@ -110,6 +115,16 @@ def test_a_stopped_card_is_removed_and_comes_back_by_itself(machine):
     server.process.send_signal(signal.SIGCONT)
     server.await_note("in reader", 2)
     assert machine.imsi_in(FIRST) == ef_imsi(IMSI)
+
+
+def test_a_card_that_goes_during_a_command_is_called_removed(machine, spawn):
+    machine.configure().start_pcscd()
+    with call_driver(machine, GREETING) as card:
+        await_packet(card, INSERTED)
+        client = spawn(*machine.enter, VUICC, "apdu", "--reader=0", READ_IMSI[0],
+                       stderr=subprocess.PIPE, text=True)
+        await_packet(card, COMMAND)
+    assert "the card was removed" in client.communicate(timeout=60)[1] and client.returncode == 3
 
 
 def test_a_card_that_answers_nonsense_is_removed(machine, spawn):
