@@ -63,6 +63,11 @@ void completion_offer(struct completion *completion, const char *word)
     *common = '\0';
 }
 
+bool completion_has_match(const struct completion *completion)
+{
+    return completion->matches > 0;
+}
+
 static struct line_editor *editor_of(EditLine *edit)
 {
     void *editor = NULL;

@@ -10,6 +10,7 @@ struct line_editor;
 /* Gathers the words that could stand at the cursor. */
 struct completion;
 void completion_offer(struct completion *completion, const char *word);
+bool completion_has_match(const struct completion *completion);
 
 /* `before` is the line up to the word that is being completed, and `word` that word so far. */
 typedef void completer(void *context, const char *before, const char *word,

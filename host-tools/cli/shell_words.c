@@ -128,6 +128,28 @@ static bool run_help(struct shell *shell, char **operands, struct error *error)
     return true;
 }
 
+static bool is_first_of_its_name(size_t index, const char *name)
+{
+    struct file_info earlier;
+    for (size_t i = 0; i < index && catalog_file_at(i, &earlier); i++)
+        if (names_match(earlier.name, name))
+            return false;
+    return true;
+}
+
+/* A name without a path reaches a file anywhere, so each name is offered once, in both forms. */
+static void offer_every_name(struct completion *completion)
+{
+    struct file_info info;
+    for (size_t i = 0; catalog_file_at(i, &info); i++) {
+        if (!is_first_of_its_name(i, info.name))
+            continue;
+        completion_offer(completion, info.name);
+        if (browser_short_name(&info) != info.name)
+            completion_offer(completion, browser_short_name(&info));
+    }
+}
+
 /* Offers the files of the directory that the word names so far, or else of the current one. */
 static void offer_files(const struct shell *shell, const char *word, struct completion *completion)
 {
@@ -143,12 +165,12 @@ static void offer_files(const struct shell *shell, const char *word, struct comp
 
     struct file_info info;
     for (size_t i = 0; catalog_file_at(i, &info); i++) {
-        const struct path parent = path_parent(info.path);
         snprintf(text, sizeof text, "%.*s%s", kept, word, info.name);
-        if (path_equal(parent, directory) ||
-            (!slash && *word && info.is_directory && info.path.depth <= 2))
+        if (path_equal(path_parent(info.path), directory))
             completion_offer(completion, text);
     }
+    if (!slash && !completion_has_match(completion))
+        offer_every_name(completion);
 }
 
 static void offer_codes(const struct shell *shell, const char *word, struct completion *completion)

@@ -114,18 +114,25 @@ static enum nearness nearness(struct path file, struct path directory)
     return path_within(file, path_of_application(AID_USIM)) ? IN_THE_USIM : ELSEWHERE;
 }
 
-static bool is_called(const struct file_info *info, const char *name)
+const char *browser_short_name(const struct file_info *info)
 {
     const char *dot = strchr(info->name, '.');
-    return names_match(info->name, name) || (dot && names_match(dot + 1, name));
+    return dot ? dot + 1 : info->name;
+}
+
+static bool is_called(const struct file_info *info, const char *name)
+{
+    return names_match(info->name, name) || names_match(browser_short_name(info), name);
 }
 
 static bool fail_unnamed(const char *name, struct error *error)
 {
     struct suggestion suggestion = {.typed = name};
     struct file_info info;
-    for (size_t i = 0; catalog_file_at(i, &info); i++)
+    for (size_t i = 0; catalog_file_at(i, &info); i++) {
         suggestion_offer(&suggestion, info.name);
+        suggestion_offer(&suggestion, browser_short_name(&info));
+    }
     return fail_unknown(error, "file", &suggestion, "ls");
 }
 

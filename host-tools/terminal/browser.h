@@ -18,6 +18,8 @@ struct browser {
 void browser_start(struct browser *browser, struct link *link, FILE *out, bool secrets);
 /* On the basic channel. */
 const struct position *browser_position(const struct browser *browser);
+/* "IMSI" for EF.IMSI. Either names the file. */
+const char *browser_short_name(const struct file_info *info);
 /* A path starts at the current directory, unless only from the MF it leads to a standard file. */
 bool browser_parse_path(const struct browser *browser, const char *text, struct path *file);
 

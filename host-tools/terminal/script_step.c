@@ -188,6 +188,20 @@ size_t script_keyword_len(const char *line)
     return strspn(line, "abcdefABCDEF") < len && !isdigit((unsigned char)line[len]) ? len : 0;
 }
 
+/* The words for files and PINs are no typing errors, so nothing is suggested for them. */
+static bool refuse_word(const char *word, struct error *error)
+{
+    static const char *const shell_words[] = {"select", "ls", "read", "verify", NULL};
+    if (names_index(shell_words, word) >= 0)
+        return fail(error, ERROR_INPUT,
+                    "a script has no '%s'; write the APDU, or pipe the file into 'vuicc shell'",
+                    word);
+    struct suggestion suggestion = {.typed = word};
+    for (size_t i = 0; i < COUNT_OF(keywords); i++)
+        suggestion_offer(&suggestion, keywords[i].name);
+    return fail_unknown(error, "word", &suggestion, "vuicc script --help");
+}
+
 static bool parse_statement(char *line, struct script_step *step, struct error *error)
 {
     if (strchr(line, '\033'))
@@ -202,10 +216,7 @@ static bool parse_statement(char *line, struct script_step *step, struct error *
         }
     }
     line[len] = '\0';
-    struct suggestion suggestion = {.typed = line};
-    for (size_t i = 0; i < COUNT_OF(keywords); i++)
-        suggestion_offer(&suggestion, keywords[i].name);
-    return fail_unknown(error, "word", &suggestion, "vuicc script --help");
+    return refuse_word(line, error);
 }
 
 /* A spreadsheet adds empty cells, puts a cell in quotes, and marks it as text with ' or ="". */

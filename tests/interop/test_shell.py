@@ -90,6 +90,7 @@ def test_a_pin_opens_the_files_and_a_typo_costs_no_try():
 @pytest.mark.parametrize("line, status, cause", [
     ("selct MF", 2, "did you mean 'select'?"),
     ("read EF.IMSY", 2, "did you mean 'EF.IMSI'?"),
+    ("read imsy", 2, "did you mean 'IMSI'?"),
     ("read MF", 2, "is a directory"),
     ("read dir 0", 2, "from 1 to 254"),
     ("select 1234", 1, "MF/1234: the card says 6A82, file not found"),
@@ -111,6 +112,13 @@ def test_tab_completes_words_and_files(spawn):
     assert "MF/ADF.USIM> " in terminal.type("sel\tadf.us\t\n")
     assert "EF.EPSLOCI" in terminal.type("read EF.EPS\t", until="EF.EPSNSC")
     terminal.type("\x15read MF/DF.GSM/ef.ims\t\n", until="MF/DF.GSM/EF.IMSI> ")
+    terminal.end()
+
+
+def test_tab_completes_the_name_of_a_file_in_another_directory(spawn):
+    terminal = Terminal(spawn)
+    assert "MF/ADF.ISIM/EF.DOMAIN> " in terminal.type("select ef.dom\t\n")
+    assert "MF/EF.ICCID> " in terminal.type("read icc\t\n")
     terminal.end()
 
 

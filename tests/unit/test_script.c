@@ -70,7 +70,7 @@ static void a_bad_line_is_named_with_its_cause(void **state)
         {"\033[1m00A4000C\033[0m", "colour codes"},
         {"00A4", "at least 4 bytes"},
         {"rest", "unknown word 'rest'; did you mean 'reset'?"},
-        {"select MF", "unknown word 'select'"},
+        {"select MF", "a script has no 'select'"},
         {"= 9000", "the APDU is missing"},
         {"00A4000C =", "ends with a status word"},
         {"00A4000C = 90", "ends with a status word"},
