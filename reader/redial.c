@@ -16,10 +16,3 @@ bool redial_is_overdue(const struct redial *redial)
 {
     return redial->pause_ms >= LONGEST_PAUSE_MS;
 }
-
-void forget_event(struct event **event)
-{
-    if (*event)
-        event_free(*event);
-    *event = NULL;
-}

@@ -12,6 +12,3 @@ struct redial {
 void redial_later(struct redial *redial);
 /* Whether a reader that was only starting would have been reached by now. */
 bool redial_is_overdue(const struct redial *redial);
-
-/* event_free() that takes NULL, and leaves NULL. */
-void forget_event(struct event **event);

@@ -1,6 +1,5 @@
 #include "reader/server.h"
 
-#include <event2/event.h>
 #include <stdlib.h>
 
 struct guest {
@@ -101,4 +100,11 @@ void server_fail(struct server *server, const struct error *error)
 void server_card_ready(struct server *server)
 {
     server->not_ready--;
+}
+
+void forget_event(struct event **event)
+{
+    if (*event)
+        event_free(*event);
+    *event = NULL;
 }

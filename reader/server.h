@@ -3,7 +3,8 @@
 
 #include "reader/seat.h"
 
-struct event_base;
+#include <event2/event.h>
+
 struct server;
 
 /* Where a card is to be reached. What `address` means is up to the front. */
@@ -47,3 +48,5 @@ void server_stop(struct server *server);
 void server_fail(struct server *server, const struct error *error);
 /* A front says so once, when its card can first be reached. */
 void server_card_ready(struct server *server);
+/* event_free() that takes NULL, and leaves NULL. */
+void forget_event(struct event **event);

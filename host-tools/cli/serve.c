@@ -4,7 +4,6 @@
 #include "cli/serve_cards.h"
 #include "reader/pcscd/message.h"
 #include "reader/pcscd/system.h"
-#include "reader/redial.h"
 
 #include <signal.h>
 #include <stdlib.h>

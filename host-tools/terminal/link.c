@@ -1,5 +1,6 @@
 #include "terminal/link.h"
 
+#include "apdu/select.h"
 #include "apdu/sw.h"
 #include "card/crypto/secret.h"
 
@@ -134,7 +135,8 @@ bool link_exchange(struct link *link, struct bytes command, struct response *res
     /* TS 102 221 7.3.1.1.4: a warning comes first, and the FCP is fetched after it. */
     const uint16_t first_sw = response->sw;
     const bool warned = first_sw >> 8 == 0x62 && response->data.len == 0 &&
-                        command.data[1] == INS_SELECT && (command.data[3] & 0x0C) != 0x0C;
+                        command.data[1] == INS_SELECT &&
+                        (command.data[3] & SELECT_P2_NO_DATA) != SELECT_P2_NO_DATA;
     if (warned && !get_response(link, cla, 0, response, error))
         return false;
 

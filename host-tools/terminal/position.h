@@ -4,23 +4,12 @@
  */
 #pragma once
 
+#include "apdu/select.h"
 #include "card/catalog.h"
 #include "terminal/fcp.h"
 
 enum {
     AID_APPLICATION_LEN = 7, /* TS 101 220 4: the RID and the application code */
-};
-
-/* TS 102 221 table 11.1 and 11.2 */
-enum select_parameter {
-    SELECT_P1_FID = 0x00,
-    SELECT_P1_CHILD = 0x01,
-    SELECT_P1_PARENT = 0x03,
-    SELECT_P1_AID = 0x04,
-    SELECT_P1_PATH_FROM_MF = 0x08,
-    SELECT_P1_PATH_FROM_DF = 0x09,
-    SELECT_P2_FCP = 0x04,
-    SELECT_P2_TERMINATION = 0x40,
 };
 
 /* All zeros: nothing is known. */

@@ -1,5 +1,6 @@
 #include "terminal/uicc.h"
 
+#include "apdu/select.h"
 #include "apdu/sw.h"
 #include "apdu/tlv.h"
 #include "card/crypto/secret.h"
@@ -14,10 +15,6 @@ enum {
     EF_IMSI = 0x6F07,
     EF_AD = 0x6FAD,
 
-    SELECT_BY_FID = 0x00,
-    SELECT_BY_NAME = 0x04,
-    SELECT_WITH_FCP = 0x04,
-    SELECT_WITHOUT_DATA = 0x0C,
     RECORD_ABSOLUTE = 0x04,
     KEY_PIN1 = 0x01,
     CONTEXT_GSM = 0x80,
@@ -105,10 +102,10 @@ static bool require_on_file(struct uicc *uicc, const char *verb, uint16_t fid,
 /* With `info`, asks for the FCP, or in class A0 for what stands in its place. */
 static bool select_file(struct uicc *uicc, uint16_t fid, struct bytes *info, struct error *error)
 {
-    struct apdu select = {uicc->cla, INS_SELECT, SELECT_BY_FID, 0,
+    struct apdu select = {uicc->cla, INS_SELECT, SELECT_P1_FID, 0,
                           .data = BYTES((uint8_t)(fid >> 8), (uint8_t)fid)};
     if (uicc->cla != CLA_GSM)
-        select.p2 = info ? SELECT_WITH_FCP : SELECT_WITHOUT_DATA;
+        select.p2 = info ? SELECT_P2_FCP : SELECT_P2_NO_DATA;
     return require_on_file(uicc, "selecting", fid, &select, info, error);
 }
 
@@ -206,7 +203,7 @@ bool uicc_select_application(struct uicc *uicc, const char *name, struct bytes a
         return false;
     }
 
-    const struct apdu select = {CLA_ISO, INS_SELECT, SELECT_BY_NAME, SELECT_WITH_FCP,
+    const struct apdu select = {CLA_ISO, INS_SELECT, SELECT_P1_AID, SELECT_P2_FCP,
                                 .data = written(&whole)};
     struct response response;
     if (!link_command(uicc->link, &select, &response, error))

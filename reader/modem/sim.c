@@ -1,17 +1,13 @@
 #include "reader/modem/sim.h"
 
+#include "apdu/select.h"
 #include "apdu/sw.h"
 #include "apdu/tlv.h"
 
-/* TS 102 221 8.3, 11.1.1 and 11.1.17 */
+/* TS 102 221 8.3, 11.1.1.3 and 11.1.17 */
 enum {
     MF = 0x3F00,
     FID_LEN = 2,
-    SELECT_BY_FID = 0x00,
-    SELECT_BY_NAME = 0x04,
-    SELECT_BY_PATH = 0x08,
-    SELECT_WITH_FCP = 0x04,
-    SELECT_WITHOUT_DATA = 0x0C,
     OPEN_CHANNEL = 0x00,
     CLOSE_CHANNEL = 0x80,
 
@@ -77,7 +73,7 @@ static size_t length_in(uint16_t sw)
 static struct response exchange_on(struct sim *sim, uint8_t channel, struct apdu command)
 {
     struct response response = transmit_on(sim, channel, command);
-    if (response.sw == SW_FILE_DEACTIVATED && command.p2 == SELECT_WITH_FCP) {
+    if (response.sw == SW_FILE_DEACTIVATED && command.p2 == SELECT_P2_FCP) {
         const struct apdu fetch = {CLA_ISO, INS_GET_RESPONSE, .le = APDU_SHORT_LE_MAX};
         return (struct response){exchange_on(sim, channel, fetch).data, response.sw};
     }
@@ -91,8 +87,7 @@ static struct response exchange_on(struct sim *sim, uint8_t channel, struct apdu
 
 static uint16_t select_application(struct sim *sim, uint8_t channel, struct bytes aid)
 {
-    const struct apdu select = {CLA_ISO, INS_SELECT, SELECT_BY_NAME, SELECT_WITHOUT_DATA,
-                                .data = aid};
+    const struct apdu select = {CLA_ISO, INS_SELECT, SELECT_P1_AID, SELECT_P2_NO_DATA, .data = aid};
     return transmit_on(sim, channel, select).sw;
 }
 
@@ -129,10 +124,10 @@ static struct response select_in(struct sim *sim, struct bytes path, uint16_t fi
     if (out.len < FID_LEN || !bytes_equal(bytes_at(whole + out.len - FID_LEN, FID_LEN), file))
         write_bytes(&out, file);
 
-    struct apdu select = {CLA_ISO, INS_SELECT, SELECT_BY_PATH,
-                          with_fcp ? SELECT_WITH_FCP : SELECT_WITHOUT_DATA, .data = written(&out)};
+    struct apdu select = {CLA_ISO, INS_SELECT, SELECT_P1_PATH_FROM_MF,
+                          with_fcp ? SELECT_P2_FCP : SELECT_P2_NO_DATA, .data = written(&out)};
     if (fid == MF) {
-        select.p1 = SELECT_BY_FID;
+        select.p1 = SELECT_P1_FID;
         select.data = file;
     }
     return sim_command(sim, select);

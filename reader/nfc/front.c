@@ -1,6 +1,5 @@
 /* A card on the air, through a libnfc device in target mode. */
 #include "reader/nfc/emulation.h"
-#include "reader/redial.h"
 #include "reader/server.h"
 
 #include <stdlib.h>

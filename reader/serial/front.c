@@ -1,5 +1,4 @@
 /* The fronts that put an emulated device on a pseudo-terminal. */
-#include "reader/redial.h"
 #include "reader/serial/device.h"
 #include "reader/serial/link.h"
 #include "reader/server.h"
