@@ -18,7 +18,7 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA conffiles triggers preinst postinst postr
 list(TRANSFORM CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA PREPEND ${CMAKE_CURRENT_LIST_DIR}/)
 
 # Only the package writes to /etc: after a plain install, 'vuicc serve --register' does that.
-set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/Register.cmake)
+set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/Stage.cmake)
 set(CPACK_VUICC_READER_ENTRY usr/${CMAKE_INSTALL_DATADIR}/vuicc/reader.conf)
 
 include(CPack)

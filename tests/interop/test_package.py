@@ -120,6 +120,10 @@ def test_the_package_lets_an_ordinary_user_serve_and_leaves_pcscd_sound(machine,
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd(), timeout=280)
     package, = Path().glob("vuicc_*.deb")
     assert "pcscd" in run("dpkg-deb", "--field", package, "Depends").stdout
+    listed = run("dpkg-deb", "--contents", package).stdout
+    for name in ("man1/vuicc-serve.1.gz", "man3/vuicc.3.gz", "completions/vuicc", "include/vuicc.h",
+                 "pkgconfig/vuicc.pc", "vuicc-config.cmake", "reader.conf.d/vuicc"):
+        assert f"/{name}\n" in listed
     machine.make_private("/usr", "/etc", "/var")
     hide_checkout(machine)
 
