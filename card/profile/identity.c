@@ -54,15 +54,6 @@ bool identity_depends_on(const char *key)
            strcmp(key, ITEM_PERMANENT_IMSI) == 0;
 }
 
-bool identity_is_unrounded(const char *text, struct error *error)
-{
-    return !strpbrk(text, "eE") || !strpbrk(text, ".,+") ||
-           fail(error, ERROR_INPUT,
-                "'%.40s' is in scientific notation, so its digits are lost; a spreadsheet must "
-                "keep the column as text",
-                text);
-}
-
 /* False if it does not fit. */
 static bool ungroup(const char *text, char *digits, size_t size)
 {
@@ -79,16 +70,12 @@ static bool set_imsi(struct draft *draft, const struct setting *setting, const c
 {
     char imsi[IMSI_SIZE];
     (void)setting;
-    if (!identity_is_unrounded(text, error))
-        return false;
     if (!ungroup(text, imsi, sizeof imsi) || !is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
         return fail(error, ERROR_INPUT, "'%.40s' is not %d to %d digits", text, IMSI_MIN_DIGITS,
                     IMSI_MAX_DIGITS);
     /* No country's code starts with 1, but that is what remains of the test network's 001. */
     if (imsi[0] == '1' && strlen(imsi) < IMSI_MAX_DIGITS - 1)
-        return fail(error, ERROR_INPUT,
-                    "%s seems to have lost its leading zeros; a spreadsheet must keep the column "
-                    "as text",
+        return fail(error, ERROR_INPUT, "%s seems to have lost its leading zeros; " KEEP_AS_TEXT,
                     imsi);
     if (!pseudonyms_are_on(draft->store))
         return setting_stored(usim_show_imsi(draft->store, imsi), "EF.IMSI", error);
@@ -132,8 +119,6 @@ static bool set_iccid(struct draft *draft, const struct setting *setting, const 
 {
     char iccid[ICCID_SIZE];
     (void)setting;
-    if (!identity_is_unrounded(text, error))
-        return false;
     size_t len = ungroup(text, iccid, sizeof iccid) ? strlen(iccid) : 0;
     while (len > 0 && iccid[len - 1] == 'F')
         iccid[--len] = '\0';
@@ -176,8 +161,6 @@ static bool set_msisdn(struct draft *draft, const struct setting *setting, const
     uint8_t part[NUMBER_PART_LEN];
     struct byte_writer out = WRITER_OF(part);
     (void)setting;
-    if (!identity_is_unrounded(text, error))
-        return false;
     if (!ungroup(text + international, digits, sizeof digits) ||
         !is_digits(digits, international, NUMBER_MAX_DIGITS))
         return fail(error, ERROR_INPUT, "'%.40s' is not a number of up to %d digits", text,

@@ -9,10 +9,10 @@ enum {
     ICCID_SIZE = ICCID_MAX_DIGITS + 1, /* as a string */
 };
 
-/* Each is empty if its file holds none. */
 /* What people put between the digits of a number. */
 #define DIGIT_GROUPING " -()"
 
+/* Each is empty if its file holds none. */
 struct card_identity {
     char imsi[IMSI_SIZE]; /* the permanent one */
     char iccid[ICCID_SIZE];
@@ -21,5 +21,3 @@ struct card_identity {
 void identity_read(const struct store *store, struct card_identity *identity);
 /* Whether an item is one of those that it is read from. */
 bool identity_depends_on(const char *key);
-/* Refuses a number that a spreadsheet has put into scientific notation. */
-bool identity_is_unrounded(const char *text, struct error *error);

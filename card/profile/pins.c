@@ -22,11 +22,19 @@ static bool put_code(struct draft *draft, const struct setting *setting, struct 
     return true;
 }
 
+#define LOST_ZEROS "; has a spreadsheet dropped its leading zeros?"
+
+static bool lacks_zeros(const char *text, size_t digits)
+{
+    return text[0] != '0' && is_digits(text, 1, digits - 1);
+}
+
 static bool set_digits(struct draft *draft, const struct setting *setting, const char *text,
                        struct error *error)
 {
     if (!is_digits(text, setting->min, PIN_LEN))
-        return fail(error, ERROR_INPUT, "needs %s8 digits", setting->min < PIN_LEN ? "4 to " : "");
+        return fail(error, ERROR_INPUT, "needs %s8 digits%s", setting->min < PIN_LEN ? "4 to " : "",
+                    lacks_zeros(text, setting->min) ? LOST_ZEROS : "");
     return put_code(draft, setting, bytes_of_text(text));
 }
 
@@ -42,6 +50,8 @@ static bool set_adm(struct draft *draft, const struct setting *setting, const ch
                     struct error *error)
 {
     uint8_t code[PIN_LEN];
+    if (strlen(text) > PIN_MIN_DIGITS && lacks_zeros(text, PIN_LEN))
+        draft_warn(draft, "adm1: it has %zu digits, where 8 are usual" LOST_ZEROS, strlen(text));
     if (is_typable(bytes_of_text(text)))
         return put_code(draft, setting, bytes_of_text(text));
     const bool set = hex_decode_exact(text, code, sizeof code)

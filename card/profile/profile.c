@@ -32,7 +32,8 @@ static bool set_rows(struct draft *draft, const struct profile_part *part, struc
 {
     for (const struct setting *row = part->settings; row && row->name; row++) {
         const char *text = pairs_get(draft->given, row->name);
-        if (text && !row->set(draft, row, text, error))
+        if (text &&
+            !(setting_is_intact(row->name, text, error) && row->set(draft, row, text, error)))
             return fail_setting(row, text, error);
     }
     return !part->settle || part->settle(draft, error);

@@ -34,6 +34,32 @@ const struct setting *setting_find(const char *name)
     return NULL;
 }
 
+/* 8.98821E+18, 8,99E18 and 9E+18; but 9E18 is hex. */
+static bool is_scientific(const char *text)
+{
+    const char *e = text + strspn(text, "0123456789.,");
+    if (e == text || (*e != 'E' && *e != 'e'))
+        return false;
+    const bool has_sign = e[1] == '+';
+    return (has_sign || text[1] == '.' || text[1] == ',') && is_digits(e + 1 + has_sign, 1, 3);
+}
+
+bool setting_is_intact(const char *name, const char *text, struct error *error)
+{
+    static const char *const failures[] = {"#NAME?", "#VALUE!", "#REF!",   "#DIV/0!", "#NUM!",
+                                           "#NULL!", "#N/A",    "#ERROR!", NULL};
+    if (text[0] == '#' && names_index(failures, text) >= 0)
+        return fail(error, ERROR_INPUT, "%s is a formula's error; " KEEP_AS_TEXT, text);
+    if (!is_scientific(text))
+        return true;
+    const struct setting *setting = setting_find(name);
+    char shown[48] = "it";
+    if (setting && !setting->secret)
+        snprintf(shown, sizeof shown, "'%.40s'", text);
+    return fail(error, ERROR_INPUT,
+                "%s is in scientific notation, so its digits are lost; " KEEP_AS_TEXT, shown);
+}
+
 static bool fail_hex(const struct setting *setting, const char *text, struct error *error)
 {
     char wanted[64];

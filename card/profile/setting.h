@@ -1,5 +1,4 @@
-/* A setting is a row: `new`, `set`, `show`, profile files, CSV columns and the help derive from it.
- */
+/* A setting is a row. `new`, `set`, `show`, profiles, CSV columns and the help derive from it. */
 #pragma once
 
 #include "apdu/pairs.h"
@@ -8,6 +7,8 @@
 enum {
     SETTING_TEXT_SIZE = 640,
 };
+
+#define KEEP_AS_TEXT "a spreadsheet must keep the column as text"
 
 /* A card whose settings are being changed. */
 struct draft {
@@ -42,6 +43,8 @@ struct setting {
 const struct setting *setting_at(size_t index);
 /* NULL if there is none of that name. */
 const struct setting *setting_find(const char *name);
+/* Refuses what a spreadsheet leaves of a value that it took for a number or a formula. */
+bool setting_is_intact(const char *name, const char *text, struct error *error);
 
 /* The usual kinds. Each keeps its value in the item of the setting's name. */
 #define HEX_SETTING(least, most) .set = set_hex, .get = get_hex, .min = (least), .max = (most)

@@ -3,7 +3,7 @@
 #include "apdu/bcd.h"
 #include "apdu/names.h"
 #include "card/crypto/aka.h"
-#include "card/profile/identity.h"
+#include "card/profile/setting.h"
 #include "formats/field.h"
 
 #include <stdio.h>
@@ -38,12 +38,6 @@ bool import_ignore(struct import *import, const char *what, struct error *error)
     return note(&import->ignored, what, error);
 }
 
-static bool is_number_field(const char *field)
-{
-    return strcmp(field, "imsi") == 0 || strcmp(field, "iccid") == 0 ||
-           strcmp(field, "msisdn") == 0;
-}
-
 bool import_put(struct import *import, const char *field, const char *value, struct place place,
                 struct error *error)
 {
@@ -53,7 +47,7 @@ bool import_put(struct import *import, const char *field, const char *value, str
     if (earlier)
         return fail_at(import, place, error, "a second value for %s, unlike the first", field);
     /* Such damage is reported as it is met, before any other in its row. */
-    if (is_number_field(field) && !identity_is_unrounded(value, error))
+    if (!setting_is_intact(field, value, error))
         return import_fail_at(import, place, error);
     if (strcmp(field, "imsi") == 0 && strncasecmp(value, "imsi-", strlen("imsi-")) == 0)
         value += strlen("imsi-");

@@ -142,6 +142,10 @@ def test_every_format_may_come_from_windows(source):
     (CSV.replace(ICCID2, '"8,98821E+18"'), "line 3, column 1 (iccid)"),
     (CSV.replace(B,
                  B[2:]), "line 3, column 2 (imsi): 1010000000502 seems to have lost its leading"),
+    (f"imsi,k,op,adm1\n{A},{K},{OP},3.84E+15\n", "line 2, column 4 (adm1): it is in scientific"),
+    (CSV.replace(K2, "1.11111e+031"), "line 3, column 3 (ki): it is in scientific"),
+    (CSV.replace("Lab", "#NAME?"), "line 3, column 5 (spn): #NAME? is a formula's error"),
+    (f"imsi,k,op,pin1\n{A},{K},{OP},42\n", "(pin1): needs 4 to 8 digits; has a spreadsheet"),
     (CSV.replace(B, A), f"line 3, column 2 (imsi): {A} is "),
     (CSV.replace(ICCID2, ICCID), f"line 3, column 1 (iccid): {ICCID} is a duplicate"),
     (CSV.replace(K2, K2[1:]), "line 3, column 3 (ki): k: needs 32 hex digits, not 31"),
@@ -188,6 +192,18 @@ def test_a_row_that_is_commented_out_is_reported():
 def test_text_in_a_guessed_code_page_gets_a_warning():
     assert "Windows-1252; if spn 'Zürich' is wrong" in load(CSV.encode("cp1252")).stderr
     assert load(CSV, name="other.db").stderr == ""
+
+
+def test_an_adm_that_may_have_lost_a_zero_gets_a_warning():
+    text = f"imsi,k,op,adm1\n{A},{K},{OP},1234567\n{B},{K},{OP},12345E12\n"
+    assert load(text).stderr.count("dropped its leading zeros") == 1
+    assert [card["adm1"] for card in cards().values()] == ["1234567", "12345E12"]
+
+
+def test_a_profile_is_checked_for_a_spreadsheets_damage_too():
+    Path("profile").write_text("spn;Lab\nadm1;3,84E+15\n")
+    errors = vuicc("new", "card.db", "--profile", "profile", status=2).stderr
+    assert "profile:2: adm1: it is in scientific notation" in errors
 
 
 def test_a_setting_is_not_taken_for_the_file_that_was_left_out():
