@@ -31,6 +31,7 @@ static bool is_header_with_key(const struct row *row)
 }
 
 static const struct table_shape usual = {SPREADSHEET_DELIMITERS, .starts = is_header};
+static const struct table_shape keyed = {SPREADSHEET_DELIMITERS, .starts = is_header_with_key};
 /* Such a header may as well be a title, or a comment in another format. */
 static const struct table_shape loose = {SPREADSHEET_DELIMITERS " ", is_header_with_key,
                                          .header_may_be_comment = true};
@@ -45,8 +46,11 @@ static bool suspect_csv(const struct source *source)
     return table_recognise(&loose, source);
 }
 
+/* A header that names a key wins over a line above it such as "IMSI:,001010000000001". */
 static bool read_csv(struct import *import, struct error *error)
 {
+    if (table_recognise(&keyed, import->source))
+        return table_read(&keyed, import, error);
     return table_read(recognise_csv(import->source) ? &usual : &loose, import, error);
 }
 

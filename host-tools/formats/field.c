@@ -26,7 +26,6 @@ static const struct alias {
     {"puk", "puk1"},
     {"adm", "adm1"},
     {"pinadm", "adm1"},
-    {"pinadmhex", "adm1"},
     {"mnclen", "mnc-length"},
     {"mcc", FIELD_MCC},
     {"mnc", FIELD_MNC},
@@ -35,7 +34,7 @@ static const struct alias {
     {"opopc", FIELD_OP_VALUE},
 };
 
-/* Its letters and digits in lower case, up to any remark in brackets. */
+/* Its letters and digits in lower case, without a final "hex" or a remark in brackets. */
 static const char *squeeze(const char *heading, char squeezed[HEADING_SIZE])
 {
     size_t len = 0;
@@ -43,15 +42,23 @@ static const char *squeeze(const char *heading, char squeezed[HEADING_SIZE])
         if (isalnum((unsigned char)*heading))
             squeezed[len++] = (char)tolower((unsigned char)*heading);
     squeezed[len] = '\0';
+    if (len > strlen("hex") && strcmp(squeezed + len - strlen("hex"), "hex") == 0)
+        squeezed[len - strlen("hex")] = '\0';
     return squeezed;
+}
+
+/* Under a transport key, a value has the right length and is of no use. */
+static bool is_encrypted(const char *heading)
+{
+    return strcasestr(heading, "(enc)") ||
+           (strcasestr(heading, "encrypted") && !strcasestr(heading, "unencrypted"));
 }
 
 const char *field_named(const char *heading)
 {
     char wanted[HEADING_SIZE], name[HEADING_SIZE];
     const struct setting *setting;
-    /* Under a transport key, a value has the right length and is of no use. */
-    if (strcasestr(heading, "encrypted") && !strcasestr(heading, "unencrypted"))
+    if (is_encrypted(heading))
         return NULL;
     squeeze(heading, wanted);
     for (size_t i = 0; i < COUNT_OF(aliases); i++)

@@ -141,14 +141,14 @@ static bool write_card(const struct export *export, const struct pairs *card, st
 static bool recognise(const struct source *source)
 {
     return json_stream_recognise(source) &&
-           (source_head_holds(source, "\"imsi\"") || source_head_holds(source, "\"_id\"") ||
-            source_head_starts(source, "{") || source_head_starts(source, "[]"));
+           (source_head_holds(source, "\"imsi\"") || source_head_holds(source, "\"_id\""));
 }
 
 const struct format open5gs_format = {
     .name = "open5gs",
     .title = "Open5GS's subscribers as JSON, in lines or an array",
     .recognise = recognise,
+    .suspect = json_stream_recognise,
     .read = read_file,
     .write = write_card,
     .algorithms = (const char *const[]){"milenage", NULL},

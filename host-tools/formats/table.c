@@ -1,5 +1,6 @@
 #include "formats/table.h"
 
+#include "apdu/bcd.h"
 #include "apdu/hex.h"
 #include "apdu/names.h"
 #include "formats/field.h"
@@ -131,10 +132,21 @@ static bool is_skipped(const struct table *table, const char *text)
                                 !hex_looks_like_key(text));
 }
 
-/* What stands above the table is a title, unless it holds a key: then it is a damaged row. */
+/* What stands above a table without a header is a title, unless it is a damaged row. */
 static bool is_title(const struct table *table, const char *text)
 {
     return !table->shape->headings || is_comment(text) || !hex_looks_like_key(text);
+}
+
+static bool holds_imsi(const char *text)
+{
+    for (size_t len; *text; text += len ? len : 1) {
+        len = strspn(text, "0123456789ABCDEFabcdef");
+        if (len >= IMSI_MAX_DIGITS - 1 && len <= IMSI_MAX_DIGITS &&
+            strspn(text, "0123456789") == len)
+            return true;
+    }
+    return false;
 }
 
 static bool note_skipped(struct table *table, const char *text, struct error *error)
@@ -142,6 +154,10 @@ static bool note_skipped(struct table *table, const char *text, struct error *er
     if (is_comment(text))
         return !hex_looks_like_key(text) ||
                import_ignore(table->import, "rows that are commented out", error);
+    if (hex_looks_like_key(text) && holds_imsi(text))
+        return fail_at(table->import, at_line(table->line), error,
+                       "a subscriber stands above the header; move line %zu to the top",
+                       table->first_line);
     return !text[strspn(text, " \t,;|\"")] ||
            import_ignore(table->import, "the text above the table", error);
 }
