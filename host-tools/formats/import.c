@@ -81,6 +81,8 @@ static const char *field_of(const struct import *import, const char *setting)
     const bool is_top = strcmp(setting, "top") == 0, is_topc = strcmp(setting, "topc") == 0;
     if (pairs_get(&import->fields, setting))
         return setting;
+    if (strcmp(setting, "res-bits") == 0)
+        return FIELD_RES_BYTES;
     if (pairs_get(&import->fields, FIELD_OP_VALUE) &&
         (is_top || is_topc || strncmp(setting, "op", 2) == 0))
         return FIELD_OP_VALUE;
@@ -143,8 +145,9 @@ static bool take_res_bytes(const struct pairs *fields, struct pairs *settings, s
         return true;
     if (!decimal_decode(text, AKA_KEY_MAX, &len))
         return fail(error, ERROR_INPUT, FIELD_RES_BYTES ": needs a number of bytes");
+    /* To hostapd, 0 is the default. */
     snprintf(bits, sizeof bits, "%d", 8 * (int)len);
-    return pairs_add(settings, "res-bits", bits, error);
+    return len == 0 || pairs_add(settings, "res-bits", bits, error);
 }
 
 static bool is_algorithm(const struct pairs *settings, const char *name)

@@ -113,7 +113,7 @@ static bool split(struct splitter *splitter, struct error *error)
             return (splitter->depth == 0 && splitter->arrays == 0) ||
                    fail_at(splitter->import, at_line(source->line_number - 1), error,
                            "not JSON: the file is cut short");
-        begun = begun || opens_json(piece) || strstr(piece, "\"imsi\"");
+        begun = begun || opens_json(piece) || strcasestr(piece, "\"imsi\"");
         for (const char *c = piece; begun && *c; c++)
             if (!feed(splitter, *c, error))
                 return false;

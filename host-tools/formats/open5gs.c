@@ -1,12 +1,12 @@
 /* Open5GS's subscriber documents, as mongoexport writes and mongoimport takes them. */
 #include "apdu/bcd.h"
 #include "apdu/hex.h"
+#include "apdu/names.h"
 #include "card/crypto/aka.h"
 #include "formats/format.h"
 #include "formats/json_stream.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 enum {
     /* As Open5GS's own tools set them: 1 Gbit/s, and one IPv4v6 session of the default class */
@@ -40,6 +40,8 @@ static bool put_sqn(struct import *import, const json_t *value, struct place pla
         value = wrapped;
     if (json_is_null(value))
         return true;
+    if (json_string_length(value) > 1 && json_string_value(value)[0] == '0')
+        return fail_at(import, place, error, "looks like hex; write it as a decimal number");
     if (json_is_integer(value))
         sqn = (uint64_t)json_integer_value(value);
     if (json_is_string(value) ? !decimal_decode(json_string_value(value), AKA_SQN_MAX, &sqn)
@@ -49,19 +51,23 @@ static bool put_sqn(struct import *import, const json_t *value, struct place pla
     return import_put(import, "sqn", text, place, error);
 }
 
+static bool take_secret(struct import *import, const json_t *value, struct place place,
+                        struct error *error)
+{
+    static const char *const fields[] = {"k", "op", "opc", "amf", NULL};
+    const int field = names_index(fields, place.label);
+    if (field >= 0)
+        return put_string(import, fields[field], value, place, error);
+    return names_match(place.label, "sqn") ? put_sqn(import, value, place, error)
+                                           : import_ignore(import, place.label, error);
+}
+
 static bool take_security(struct import *import, json_t *security, size_t line, struct error *error)
 {
-    static const char *const fields[] = {"k", "op", "opc", "amf"};
     const char *key;
     json_t *value;
     json_object_foreach (security, key, value) {
-        const struct place place = {line, 0, key};
-        size_t i = 0;
-        while (i < COUNT_OF(fields) && strcmp(fields[i], key) != 0)
-            i++;
-        if (i < COUNT_OF(fields)      ? !put_string(import, fields[i], value, place, error)
-            : strcmp(key, "sqn") == 0 ? !put_sqn(import, value, place, error)
-                                      : !import_ignore(import, key, error))
+        if (!take_secret(import, value, (struct place){line, 0, key}, error))
             return false;
     }
     return true;
@@ -76,17 +82,25 @@ static bool take_msisdn(struct import *import, const json_t *numbers, struct pla
            (json_array_size(numbers) < 2 || import_ignore(import, "further MSISDNs", error));
 }
 
+static bool take_member(struct import *import, json_t *value, struct place place,
+                        struct error *error)
+{
+    if (names_match(place.label, "imsi"))
+        return put_string(import, "imsi", value, place, error);
+    if (names_match(place.label, "msisdn"))
+        return take_msisdn(import, value, place, error);
+    if (names_match(place.label, "security"))
+        return take_security(import, value, place.line, error);
+    return import_ignore(import, place.label, error);
+}
+
 static bool take_subscriber(struct import *import, json_t *subscriber, size_t line,
                             struct error *error)
 {
     const char *key;
     json_t *value;
     json_object_foreach (subscriber, key, value) {
-        const struct place place = {line, 0, key};
-        if (strcmp(key, "imsi") == 0       ? !put_string(import, "imsi", value, place, error)
-            : strcmp(key, "msisdn") == 0   ? !take_msisdn(import, value, place, error)
-            : strcmp(key, "security") == 0 ? !take_security(import, value, line, error)
-                                           : !import_ignore(import, key, error))
+        if (!take_member(import, value, (struct place){line, 0, key}, error))
             return false;
     }
     return import_card(import, at_line(line), error);

@@ -1,4 +1,5 @@
 /* osmo-hlr: its database, and the VTY commands that fill one. */
+#include "apdu/names.h"
 #include "card/store/sqlite/file_uri.h"
 #include "formats/format.h"
 #include "formats/row.h"
@@ -100,28 +101,28 @@ enum word {
 
 static bool is_word(const struct row *words, size_t index, const char *word)
 {
-    return index < words->count && strcmp(words->cell[index], word) == 0;
+    return index < words->count && names_match(words->cell[index], word);
 }
 
 static bool take_update(struct import *import, const struct row *words, size_t line,
                         struct error *error)
 {
+    static const char *const keys[] = {"k", "op", "opc", NULL};
     const char *value = words->cell[VALUE];
     if (is_word(words, WHAT, "msisdn"))
         return is_word(words, VALUE, "none") ||
                import_put(import, "msisdn", value, (struct place){line, 0, "msisdn"}, error);
     if (!is_word(words, WHAT, "aud3g"))
         return import_ignore(import, words->cell[WHAT], error);
-    if (!import_put(import, "algo", strcmp(value, "xor-3g") == 0 ? "xor" : value, at_line(line),
+    if (!import_put(import, "algo", is_word(words, VALUE, "xor-3g") ? "xor" : value, at_line(line),
                     error))
         return false;
     for (size_t i = VALUE + 1; i + 1 < words->count; i += 2) {
         const char *name = words->cell[i];
-        const bool is_key =
-            is_word(words, i, "k") || is_word(words, i, "op") || is_word(words, i, "opc");
-        if (is_key ? !import_put(import, name, words->cell[i + 1], (struct place){line, 0, name},
-                                 error)
-                   : !import_ignore(import, name, error))
+        const int key = names_index(keys, name);
+        if (key >= 0 ? !import_put(import, keys[key], words->cell[i + 1],
+                                   (struct place){line, 0, name}, error)
+                     : !import_ignore(import, name, error))
             return false;
     }
     return true;
@@ -172,7 +173,9 @@ static bool read_file(struct import *import, struct error *error)
 
 static bool recognise(const struct source *source)
 {
-    return source->is_database || source_head_starts(source, "subscriber imsi ");
+    return source->is_database ||
+           (source_head_starts(source, "subscriber imsi") &&
+            (source_head_holds(source, " create") || source_head_holds(source, " update ")));
 }
 
 static void write_head(const struct export *export)

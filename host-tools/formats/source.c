@@ -2,6 +2,7 @@
 
 #include "card/crypto/secret.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -87,15 +88,25 @@ bool source_line(struct source *source, char **line, struct error *error)
 bool source_head_holds(const struct source *source, const char *text)
 {
     for (size_t i = 0; i < source->head_count; i++)
-        if (strstr(source->head[i], text))
+        if (strcasestr(source->head[i], text))
             return true;
     return false;
+}
+
+static bool line_starts(const char *line, const char *text)
+{
+    for (; *text; text++) {
+        line += strspn(line, " \t\"'");
+        if (*text != ' ' && tolower((unsigned char)*line++) != tolower((unsigned char)*text))
+            return false;
+    }
+    return true;
 }
 
 bool source_head_starts(const struct source *source, const char *text)
 {
     for (size_t i = 0; i < source->head_count; i++)
-        if (strncmp(source->head[i] + strspn(source->head[i], " \t"), text, strlen(text)) == 0)
+        if (line_starts(source->head[i], text))
             return true;
     return false;
 }

@@ -30,6 +30,7 @@ bool source_line(struct source *source, char **line, struct error *error);
 /* The same, but a line of any length comes in pieces. */
 bool source_piece(struct source *source, char **piece, struct error *error);
 
-/* Whether one of the first lines holds this text; or starts with it, after any spaces. */
+/* Whether one of the first lines holds this text, in either case. */
 bool source_head_holds(const struct source *source, const char *text);
+/* Whether one of them starts with it, case, spaces and quotes aside. */
 bool source_head_starts(const struct source *source, const char *text);

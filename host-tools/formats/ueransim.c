@@ -52,7 +52,7 @@ static int read_text(void *context, unsigned char *buffer, size_t size, size_t *
         reading->failed = !source_line(reading->import->source, &line, reading->error);
         if (reading->failed || !line)
             return !reading->failed;
-        reading->rest = bytes_of_text(line);
+        reading->rest = bytes_of_text(text_plain_spaces(line));
         reading->document_len += reading->rest.len + 1;
     }
     if (reading->document_len > DOCUMENT_MAX) {

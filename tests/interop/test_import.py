@@ -140,6 +140,25 @@ def test_every_format_may_come_from_windows(source):
     assert keys() == BOTH
 
 
+VTY = "".join(f"subscriber imsi {imsi} create\nsubscriber imsi {imsi} update aud3g milenage "
+              f"k {k} opc {opc}\n" for imsi, (k, opc) in BOTH.items())
+TYPED = {
+    "open5gs in capitals": SOURCES["lines"][1].upper().replace("NULL", "null")
+                           .replace("U00A0", "u00a0").replace("NUMBERLONG", "numberLong"),
+    "ueransim in capitals": SOURCES["ueransim"][1].upper(),
+    "ueransim spaced": SOURCES["ueransim"][1].replace(": ", " :\u00a0"),
+    "osmo-hlr in capitals": VTY.upper().replace(" ", "  "),
+    "hostapd with the default RES": SOURCES["hostapd"][1].replace(" 4\n", " 0\n"),
+    "a title like a VTY command": "subscriber imsi list\n" + CSV,
+}
+
+
+@pytest.mark.parametrize("form", TYPED)
+def test_case_and_spacing_matter_in_no_format(form):
+    load(TYPED[form])
+    assert keys() == BOTH
+
+
 @pytest.mark.parametrize("content, complaint", [
     (CSV.replace(ICCID, "8.98821E+18").replace(A,
                                                A[2:]), "line 2, column 1 (iccid): '8.98821E+18'"),
@@ -175,6 +194,8 @@ def test_every_format_may_come_from_windows(source):
     (SOURCES["hostapd"][1].replace(" 000000000060",
                                    ""), "line 2: 4 cells, where this format has 5"),
     (SOURCES["lines"][1].replace(f'"{B}"', B[2:]), "line 2 (imsi): must be a string"),
+    (SOURCES["lines"][1].replace('"sqn": 0', '"sqn": "000000001234"'), "line 2 (sqn): looks like"),
+    (SOURCES["hostapd"][1].replace(" 4\n", " 2\n"), "line 4, column 6 (RES_len)"),
     (SOURCES["array"][1][:-9], "the file is cut short"),
     (SOURCES["array"][1].replace('"op": null', '"op": nil'), "line 12, column 15: not JSON"),
     (SOURCES["ueransim"][1].replace("opType: OP\n", ""), "must say whether this is op or opc"),
