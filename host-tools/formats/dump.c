@@ -315,5 +315,7 @@ bool dump_make_card(struct dump *dump, struct error *error)
            note(&import->ignored, dump->unread - min_size(dump->unread, dump->decoded),
                 "files that pySim could not read", error) &&
            note(&import->ignored, dump->unfit, "files and applications that this card cannot hold",
-                error);
+                error) &&
+           (!dump->stopped ||
+            import_ignore(import, "the rest of the card, since pySim stopped early", error));
 }

@@ -4,6 +4,9 @@
 #include "card/os/files.h"
 #include "formats/import.h"
 
+/* What pySim prints before it gives up on the rest of a card. */
+#define PYSIM_STOPPED "# Stopping early"
+
 /* Set `import`; the rest starts as zero. Each function lays its errors at `place`. */
 struct dump {
     struct import *import;
@@ -12,6 +15,7 @@ struct dump {
     struct store standard; /* as a new card would */
     struct path current;   /* the file that was begun last; NO_PATH if it cannot be carried over */
     size_t count, unread, decoded, unfit;
+    bool stopped; /* pySim said that it did */
 };
 
 bool dump_open(struct dump *dump, struct error *error);

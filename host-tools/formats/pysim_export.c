@@ -59,6 +59,8 @@ static bool take_line(struct reading *reading, char *line, struct error *error)
         reading->begun = false;
     } else if (after(line, "# total files visited:")) {
         reading->is_whole = true;
+    } else if (after(line, PYSIM_STOPPED)) {
+        dump->stopped = true;
     } else if ((rest = after(line, "# RAW FCP Template:"))) {
         begin_file(reading, rest);
     } else if (after(line, "update_binary_decoded ") || after(line, "update_record_decoded 1 ")) {

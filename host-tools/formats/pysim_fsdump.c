@@ -104,7 +104,8 @@ static bool take_card(struct import *import, json_t *card, size_t line, struct e
 {
     const char *atr = json_string_value(json_object_get(card, "atr"));
     json_t *files = json_object_get(card, "files");
-    struct dump dump = {.import = import};
+    struct dump dump = {.import = import,
+                        .stopped = source_head_starts(import->source, PYSIM_STOPPED)};
     /* The shell prints the FCP of each file that was selected before. */
     if (!files)
         return true;

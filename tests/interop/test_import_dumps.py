@@ -164,6 +164,14 @@ def test_an_export_that_may_be_cut_short_is_said_to_be():
     assert "cut short" not in load(as_export(FILES) + "\n# total files visited: 14\n", *KEYS).stdout
 
 
+@pytest.mark.parametrize("write", [as_export, as_fsdump])
+def test_a_dump_that_pysim_gave_up_is_said_to_be(write):
+    assert "stopped early" not in load(write(FILES), *KEYS).stdout
+    Path("card.db").unlink()
+    stopped = "# Stopping early here due to exception: Only works with BER-TLV EF\n" + write(FILES)
+    assert "the rest of the card, since pySim stopped early" in load(stopped, *KEYS).stdout
+
+
 def test_what_cannot_be_carried_over_is_refused():
     assert "the key k (Ki) is missing" in load(as_export(FILES), status=2).stderr
     too_long = as_export(FILES).replace("update_binary 1234", "update_binary 123456")
