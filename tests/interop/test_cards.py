@@ -1,6 +1,7 @@
 """vuicc new, set and show; card files and banks; the library."""
 
 import os
+import re
 import sqlite3
 import subprocess
 from pathlib import Path
@@ -82,6 +83,14 @@ def test_a_setting_reaches_its_file_and_reads_back(settings, file, content):
     name, value = settings[0].split("=")
     if name in ("imsi", "spn", "impi", "routing-indicator"):
         assert card[name] == value
+
+
+def test_ef_ursp_can_be_added_as_the_manual_says():
+    (setting,) = re.findall(r"\S+/4F0B:fcp=\w+", (SOURCE / "docs/uicc.md").read_text())
+    vuicc("new", "card.db", setting)
+    done = vuicc("apdu", "--card", "card.db", "00A4040C07A0000000871002", "00A4000C025FC0",
+                 "0020000A083838383838383838", "80DB008B048002AABB", "80CB008B0180")
+    assert done.stdout.splitlines()[-2:] == ["9000", "8002AABB 9000"]
 
 
 def test_ims_identities_follow_the_imsi_unless_they_were_set():
