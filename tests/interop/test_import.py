@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 import sqlite3
 import subprocess
@@ -143,8 +144,7 @@ def test_every_format_may_come_from_windows(source):
 VTY = "".join(f"subscriber imsi {imsi} create\nsubscriber imsi {imsi} update aud3g milenage "
               f"k {k} opc {opc}\n" for imsi, (k, opc) in BOTH.items())
 TYPED = {
-    "open5gs in capitals": SOURCES["lines"][1].upper().replace("NULL", "null")
-                           .replace("U00A0", "u00a0").replace("NUMBERLONG", "numberLong"),
+    "open5gs in capitals": re.sub(r'"\w+":', lambda name: name[0].upper(), SOURCES["lines"][1]),
     "ueransim in capitals": SOURCES["ueransim"][1].upper(),
     "ueransim spaced": SOURCES["ueransim"][1].replace(": ", " :\u00a0"),
     "osmo-hlr in capitals": VTY.upper().replace(" ", "  "),
