@@ -24,7 +24,7 @@ static const char *const steps[] = {
 
 const struct database_format card_file_format = {
     .name = "card file",
-    .application_id = 0x76554943, /* "vUIC" */
+    .application_id = CARD_FILE_ID,
     .steps = steps,
     .version = COUNT_OF(steps),
 };

@@ -226,6 +226,18 @@ static bool is_known_version(const struct database *database, uint64_t version, 
                 database->format->version);
 }
 
+static const char *kind_of_database(uint64_t application_id)
+{
+    switch (application_id) {
+    case CARD_FILE_ID:
+        return "a card file";
+    case NETWORK_FILE_ID:
+        return "a network file";
+    default:
+        return "another SQLite database";
+    }
+}
+
 /* Reads the bytes themselves, since even a query can make SQLite write to a file. */
 static bool check_header(const struct database *database, struct error *error)
 {
@@ -239,9 +251,10 @@ static bool check_header(const struct database *database, struct error *error)
     if (memcmp(header, magic, sizeof magic) != 0)
         return fail(error, ERROR_INPUT, "%s is not a vuicc %s", database->path,
                     database->format->name);
-    if (load_uint(header + HEADER_APPLICATION_ID, 4) != database->format->application_id)
-        return fail(error, ERROR_INPUT, "%s is not a vuicc %s, but another SQLite database",
-                    database->path, database->format->name);
+    const uint64_t id = load_uint(header + HEADER_APPLICATION_ID, 4);
+    if (id != database->format->application_id)
+        return fail(error, ERROR_INPUT, "%s is not a vuicc %s, but %s", database->path,
+                    database->format->name, kind_of_database(id));
     return is_known_version(database, load_uint(header + HEADER_USER_VERSION, 4), error);
 }
 

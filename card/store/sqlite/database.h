@@ -6,9 +6,14 @@
 
 struct database;
 
+enum application_id {
+    CARD_FILE_ID = 0x76554943,    /* "vUIC" */
+    NETWORK_FILE_ID = 0x76754E54, /* "vuNT" */
+};
+
 struct database_format {
     const char *name; /* for errors: "card file" */
-    uint32_t application_id;
+    enum application_id application_id;
     /* steps[n] is the SQL that takes version n to n + 1. A new file starts at version 0. */
     const char *const *steps;
     uint32_t version;
@@ -26,8 +31,7 @@ struct database *database_open_memory(const struct database_format *format, stru
  */
 struct database *database_create(const char *path, const struct database_format *format,
                                  struct error *error);
-/* The slow half of publishing, for a caller that must know it went well. No statement may follow.
- */
+/* The slow half of publishing, for a caller that must know it went well. No query may follow. */
 bool database_seal(struct database *database, struct error *error);
 /* Closes the database, whatever the result. Never replaces a file. */
 bool database_publish(struct database *database, struct error *error);

@@ -8,7 +8,7 @@
 /* Version 1 is what the families' schemas make. A later one adds a step here. */
 static const struct database_format format = {
     .name = "network file",
-    .application_id = 0x76754E54, /* "vuNT" */
+    .application_id = NETWORK_FILE_ID,
     .steps = (const char *const[]){""},
     .version = 1,
 };
