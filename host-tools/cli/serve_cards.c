@@ -2,6 +2,8 @@
 
 #include "cli/console.h"
 
+#include <string.h>
+
 const struct option served_card_options[] = {
     {"card", "CARD", "a card to insert, once for each; by default the demo card", true},
     {"sync", NULL, "write each change through to the disk before answering", false},
@@ -16,13 +18,24 @@ size_t served_cards_named(const struct arguments *arguments)
     return count;
 }
 
+static bool all_differ(const struct arguments *arguments, struct error *error)
+{
+    const char *name;
+    for (size_t i = 0; (name = option_nth_value(arguments, "card", i)); i++)
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (strcmp(name, option_nth_value(arguments, "card", earlier)) == 0)
+                return fail(error, ERROR_INPUT, "%s is named twice; a card has one place", name);
+    return true;
+}
+
 bool served_cards_open(struct served_cards *cards, const struct arguments *arguments,
                        const struct place *places, size_t count, seat_printer *note,
                        struct error *error)
 {
     const struct card_options options = {.sync = option_given(arguments, "sync")};
     *cards = (struct served_cards){0};
-    if (!(cards->server = server_new(error)) || !(cards->watch = watch_open(arguments, error)))
+    if (!all_differ(arguments, error) || !(cards->server = server_new(error)) ||
+        !(cards->watch = watch_open(arguments, error)))
         return false;
 
     for (size_t i = 0; i < count; i++) {

@@ -162,6 +162,7 @@ def test_a_pcscd_that_fails_is_quoted():
 
 @pytest.mark.parametrize("options, complaint", [
     (["--card=absent.card"], "absent.card"),
+    (["--card=x"] * 2, "x is named twice"),
     (["--card=x"] * 17, "17 cards are too many"),
 ])
 def test_bad_cards_keep_the_command_from_running(options, complaint):
