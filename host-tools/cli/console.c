@@ -5,11 +5,14 @@
 #include <string.h>
 #include <unistd.h>
 
+/* In one write, so that the lines of processes which share a terminal stay apart. */
 PRINTF_LIKE(2, 0) static void say(const char *prefix, const char *format, va_list arguments)
 {
-    fputs(prefix, stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+    char *text;
+    if (vasprintf(&text, format, arguments) < 0)
+        return;
+    fprintf(stderr, "%s%s\n", prefix, text);
+    free(text);
 }
 
 void console_note(const char *format, ...)
