@@ -55,7 +55,7 @@ static size_t edit_distance(const char *a, const char *b)
 void suggestion_offer(struct suggestion *suggestion, const char *candidate)
 {
     const size_t distance = edit_distance(suggestion->typed, candidate);
-    const bool near = distance <= 1 + strlen(suggestion->typed) / 3 ||
+    const bool near = distance <= (strlen(suggestion->typed) + 2) / 3 ||
                       (suggestion->typed[0] && strstr(candidate, suggestion->typed));
     if (near && (!suggestion->best || distance < suggestion->distance)) {
         suggestion->best = candidate;
