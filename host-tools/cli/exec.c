@@ -5,7 +5,6 @@
 #include "cli/serve_cards.h"
 #include "reader/pcscd/message.h"
 #include "reader/pcscd/private.h"
-#include "reader/redial.h"
 
 #include <stdlib.h>
 

@@ -1,18 +1,17 @@
 #include "network/roaming/handset.h"
 
 #include "apdu/hex.h"
+#include "apdu/select.h"
 #include "apdu/sw.h"
 
 enum {
-    SELECT_BY_NAME = 0x04,
-    SELECT_WITHOUT_DATA = 0x0C,
     IDENTITY_MAX = 48,
 };
 
 /* These applications are not in EF_DIR. */
 static bool select_application(struct handset *handset, struct error *error)
 {
-    const struct apdu select = {CLA_ISO, INS_SELECT, SELECT_BY_NAME, SELECT_WITHOUT_DATA,
+    const struct apdu select = {CLA_ISO, INS_SELECT, SELECT_P1_AID, SELECT_P2_NO_DATA,
                                 .data = handset->application->aid};
     if (handset->selected)
         return true;
