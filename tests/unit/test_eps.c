@@ -78,6 +78,16 @@ static void an_unfinished_change_of_cipher_is_settled_by_the_next_run(void **sta
     assert_int_equal(bench_count(bench, "Security Mode Command"), 0);
 }
 
+static void an_unfinished_visit_elsewhere_leaves_no_two_contexts_of_one_eksi(void **state)
+{
+    struct eps_bench *bench = *state;
+    bench_play(bench, "eps-attach");
+    bench_cast(bench, "eps-tau plmn=99970");
+    bench_drop(bench, "Security Mode Complete", 5);
+    assert_false(bench_run(bench));
+    bench_play(bench, "eps-tau mapped to-native");
+}
+
 static void a_context_whose_count_is_nearly_spent_is_replaced(void **state)
 {
     struct eps_bench *bench = *state;
@@ -282,6 +292,7 @@ int main(void)
         BENCH_TEST(a_repeated_challenge_is_answered_without_the_card),
         BENCH_TEST(a_lost_request_fails_the_run_and_keeps_the_context),
         BENCH_TEST(an_unfinished_change_of_cipher_is_settled_by_the_next_run),
+        BENCH_TEST(an_unfinished_visit_elsewhere_leaves_no_two_contexts_of_one_eksi),
         BENCH_TEST(a_context_whose_count_is_nearly_spent_is_replaced),
         BENCH_TEST(replayed_cut_and_altered_messages_leave_the_contexts_alone),
         BENCH_TEST(a_replayed_command_does_not_bring_the_mapped_context_back),

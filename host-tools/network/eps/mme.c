@@ -69,6 +69,7 @@ bool mme_expects(struct party *self, enum mme_phase phase, const struct nas_mess
 static void adopt(struct mme *mme, const struct registration *registration)
 {
     mme->registration = *registration;
+    mme->stored_ksi = context_ksi(&registration->native);
     /* A context is bound to the network in which it was made. */
     if (!guti_is_of(&registration->guti, mme->settings.plmn))
         WIPE(mme->registration.native);

@@ -52,6 +52,7 @@ struct mme {
     struct mme_settings settings;
     struct emm_entity nas;
     struct registration registration; /* its context is brought up to date when it is stored */
+    uint8_t stored_ksi; /* of the context in the file, even if another network made it */
     struct mme_procedure procedure;
 };
 

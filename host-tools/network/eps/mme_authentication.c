@@ -43,14 +43,18 @@ static bool give_up(struct party *self, const char *why, struct error *error)
     return entity_send(self, &mme->nas, &reject, error) && fail(error, ERROR_REFUSED, "%s", why);
 }
 
-/* One that neither side has in use. That of a local context is never given out. */
+/*
+ * One that neither side has in use: if the run is cut short, they may keep different contexts, and
+ * only the eKSI tells. That of a local context is never given out.
+ */
 static uint8_t unused_ksi(const struct mme *mme)
 {
     const struct nas_message request = message_recall(&mme->procedure.request);
     uint8_t ksi = context_ksi(entity_native(&mme->nas));
     do
         ksi = ksi + 1 < KSI_NO_KEY ? ksi + 1 : KSI_LOCAL + 1;
-    while (ksi == request.ie[IE_KSI].number || ksi == request.ie[IE_NATIVE_KSI].number);
+    while (ksi == mme->stored_ksi || ksi == request.ie[IE_KSI].number ||
+           ksi == request.ie[IE_NATIVE_KSI].number);
     return ksi;
 }
 
