@@ -99,7 +99,6 @@ bool bank_seal(struct bank_writer *writer, struct error *error)
 bool bank_finish(struct bank_writer *writer, struct error *error)
 {
     const bool published = database_publish(writer->database, error);
-    writer->database = NULL;
     bank_abandon(writer);
     return published;
 }

@@ -50,7 +50,7 @@ struct enrolment *enrolment_open(const char *path, uint64_t count, struct error 
     enrolment->count = count;
     if (begin(enrolment, path, error))
         return enrolment;
-    enrolment_abandon(enrolment);
+    enrolment_close(enrolment);
     return NULL;
 }
 
@@ -68,18 +68,14 @@ bool enrolment_commit(struct enrolment *enrolment, struct error *error)
 {
     if (!enrolment)
         return true;
-    bool committed;
-    if (enrolment->is_new) {
-        committed = database_publish(enrolment->network.database, error);
-        enrolment->network.database = NULL;
-    } else {
-        committed = database_end(enrolment->network.database, true, error);
-    }
-    enrolment_abandon(enrolment);
-    return committed;
+    struct database *database = enrolment->network.database;
+    if (enrolment->is_new)
+        return database_publish(database, error);
+    return database_end(database,
+                        database_execute(database, "PRAGMA wal_autocheckpoint = 0", error), error);
 }
 
-void enrolment_abandon(struct enrolment *enrolment)
+void enrolment_close(struct enrolment *enrolment)
 {
     if (!enrolment)
         return;

@@ -15,9 +15,9 @@ struct enrolment *enrolment_open(const char *path, uint64_t count, struct error 
 /* The `enrol` of a struct issuer, whose context is the enrolment. */
 bool enrolment_add(void *context, const struct pairs *card, struct pairs *provision,
                    struct error *error);
-/* Both end the enrolment, and take NULL. */
+/* Returns as soon as the change is visible: closing does the slow rest. Both take NULL. */
 bool enrolment_commit(struct enrolment *enrolment, struct error *error);
-void enrolment_abandon(struct enrolment *enrolment);
+void enrolment_close(struct enrolment *enrolment);
 
 /* A card_maker: the demo card in memory, changed by `settings` and enrolled in `network`. */
 struct link *enrol_memory_card(struct network *network, const struct pairs *settings,

@@ -100,17 +100,18 @@ bool issuing_begin(struct issuing *issuing, const struct arguments *arguments, c
 
 /*
  * The cards are on the disk, under their hidden name, before the network commits. So all that can
- * fail has been tried by then, and only a rename is left between the two.
+ * fail or take time has been done by then, and only a rename is left between the two.
  */
 static bool conclude(struct issuing *issuing, bool keep, struct error *error)
 {
     struct enrolment *enrolment = issuing->issuer.context;
-    if (!keep || !bank_seal(issuing->writer, error))
-        enrolment_abandon(enrolment);
-    else if (enrolment_commit(enrolment, error))
-        return bank_finish(issuing->writer, error);
-    bank_abandon(issuing->writer);
-    return false;
+    keep = keep && bank_seal(issuing->writer, error) && enrolment_commit(enrolment, error);
+    if (keep)
+        keep = bank_finish(issuing->writer, error);
+    else
+        bank_abandon(issuing->writer);
+    enrolment_close(enrolment);
+    return keep;
 }
 
 bool issuing_end(struct issuing *issuing, bool keep, struct error *error)

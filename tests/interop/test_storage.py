@@ -66,6 +66,25 @@ def test_whichever_call_fails_first_the_answer_tells_the_state(command, call, er
         assert state() == (old if refused else new), f"from call {first} on"
 
 
+@pytest.mark.parametrize("call", ["fsync", "fdatasync", "pwrite64"])
+@pytest.mark.parametrize("others", [0, 1], ids=["new network", "old network"])
+def test_killed_at_any_work_of_the_disk_cards_and_network_agree(call, others):
+    def make(*options):
+        for path in Path().iterdir():
+            path.unlink()
+        if others:
+            vuicc("new", "other.card", "imsi=001019999999999", "--network", "lab.net")
+        traced(options, "new", "bank.db", "--count", "3", "--network", "lab.net", status=None)
+        enrolled = os.path.exists("lab.net") and vuicc_json("network", "show", "lab.net")
+        return (vuicc_json("show", "bank.db")["count"] if os.path.exists("bank.db") else 0,
+                enrolled["subscriber-count"] - others if enrolled else 0)
+
+    assert make("-e", f"trace={call}") == (3, 3)
+    count = Path("calls").read_text().count(call)
+    for fatal in range(count, 0, -1 - count // 12):
+        assert make("-e", f"inject={call}:signal=KILL:when={fatal}") in [(0, 0), (3, 3)], fatal
+
+
 def test_a_new_file_that_does_not_fit_leaves_nothing():
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (8192, 8192))

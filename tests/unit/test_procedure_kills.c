@@ -43,6 +43,7 @@ static void make_files(struct subject *subject, size_t number)
                 bank_add(writer, &settings, &made, &error) &&
                 enrolment_commit(issuer.context, &error) && bank_finish(writer, &error),
             &error);
+    enrolment_close(issuer.context);
     pairs_clear(&settings);
 }
 

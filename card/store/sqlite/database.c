@@ -34,7 +34,7 @@ struct database {
     char *path;
     struct statement *statements;
     unsigned depth;            /* of transactions */
-    struct new_file *new_file; /* until it is published */
+    struct new_file *new_file; /* if this process makes the file */
     bool read_only;
 };
 
@@ -166,7 +166,7 @@ void database_close(struct database *database)
         return;
     disconnect(database);
     if (database->new_file)
-        new_file_abandon(database->new_file);
+        new_file_end(database->new_file);
     free(database->new_file);
     free(database->path);
     free(database);
@@ -350,12 +350,6 @@ bool database_seal(struct database *database, struct error *error)
 
 bool database_publish(struct database *database, struct error *error)
 {
-    bool published = database_seal(database, error);
-    if (published) {
-        published = new_file_publish(database->new_file, database->path, error);
-        free(database->new_file);
-        database->new_file = NULL;
-    }
-    database_close(database);
-    return published;
+    return database_seal(database, error) &&
+           new_file_publish(database->new_file, database->path, error);
 }

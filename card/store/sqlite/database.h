@@ -33,7 +33,7 @@ struct database *database_create(const char *path, const struct database_format 
                                  struct error *error);
 /* The slow half of publishing, for a caller that must know it went well. No query may follow. */
 bool database_seal(struct database *database, struct error *error);
-/* Closes the database, whatever the result. Never replaces a file. */
+/* Never replaces a file. Only closing may follow. */
 bool database_publish(struct database *database, struct error *error);
 /* Rolls back what is not committed. Takes NULL. */
 void database_close(struct database *database);

@@ -58,6 +58,7 @@ bool new_file_hidden_name(const char *path, char hidden[PATH_MAX])
 
 bool new_file_begin(struct new_file *file, const char *path, struct error *error)
 {
+    file->published = false;
     if (!path[directory_len(path)])
         return fail(error, ERROR_INPUT, "'%s' is not a file name", path);
     if (!new_file_hidden_name(path, file->temporary))
@@ -66,7 +67,7 @@ bool new_file_begin(struct new_file *file, const char *path, struct error *error
         return false;
     if (is_absent(path, error))
         return true;
-    new_file_abandon(file);
+    new_file_end(file);
     return false;
 }
 
@@ -102,23 +103,18 @@ static bool rename_new(const char *from, const char *to)
 
 bool new_file_publish(struct new_file *file, const char *path, struct error *error)
 {
-    bool published = is_absent(path, error);
-    if (published) {
-        remove_stale_logs(path);
-        published =
-            rename_new(file->temporary, path) || fail_errno(error, "cannot create %s", path);
-    }
-    if (!published) {
-        new_file_abandon(file);
+    if (!is_absent(path, error))
         return false;
-    }
-    sync_directory(path);
-    close(file->fd);
-    return true;
+    remove_stale_logs(path);
+    file->published = rename_new(file->temporary, path);
+    return file->published || fail_errno(error, "cannot create %s", path);
 }
 
-void new_file_abandon(struct new_file *file)
+void new_file_end(struct new_file *file)
 {
-    unlink(file->temporary);
+    if (file->published)
+        sync_directory(file->temporary);
+    else
+        unlink(file->temporary);
     close(file->fd);
 }

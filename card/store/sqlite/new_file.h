@@ -7,6 +7,7 @@
 
 struct new_file {
     int fd;
+    bool published;
     char temporary[PATH_MAX];
 };
 
@@ -14,6 +15,7 @@ struct new_file {
 bool new_file_hidden_name(const char *path, char hidden[PATH_MAX]);
 /* Refuses a `path` that exists. Takes over what a killed process left under the hidden name. */
 bool new_file_begin(struct new_file *file, const char *path, struct error *error);
-/* Both end it. The caller has synced what it wrote. */
+/* Does not wait for the disk. The caller has synced what it wrote. */
 bool new_file_publish(struct new_file *file, const char *path, struct error *error);
-void new_file_abandon(struct new_file *file);
+/* Makes a published name last, or removes the hidden one. */
+void new_file_end(struct new_file *file);
