@@ -267,7 +267,8 @@ def test_the_saving_matches_the_formula_and_the_manual_has_its_plot():
 
 @pytest.mark.parametrize("page, example", [("chain", chain_example), ("pk-aka", pk_example)])
 def test_manual_vectors_and_program_agree_with_the_model(page, example):
-    manual = (SOURCE / "docs" / f"{page}.md").read_text()
+    # Both examples start from the subscription on the chain's page.
+    manual = "".join((SOURCE / "docs" / f"{name}.md").read_text() for name in {page, "chain"})
     vectors = SOURCE / "vectors" / "roaming" / f"{page}.vec"
     texts = ["".join(text.split()) for text in (manual, vectors.read_text())]
     for step in example():
