@@ -31,6 +31,14 @@ int names_index(const char *const *names, const char *name)
     return -1;
 }
 
+bool parse_switch(const char *text, bool *on, struct error *error)
+{
+    static const char *const words[] = {"off", "on", "no", "yes", "false", "true", "0", "1", NULL};
+    const int found = names_index(words, text);
+    *on = found % 2 == 1;
+    return found >= 0 || fail(error, ERROR_INPUT, "'%.40s' is neither on nor off", text);
+}
+
 /* Insertions, deletions, changes and swaps of neighbours count one each. */
 static size_t edit_distance(const char *a, const char *b)
 {

@@ -9,6 +9,8 @@
 bool names_match(const char *a, const char *b);
 /* The place of `name` in a list that ends with NULL, or -1. */
 int names_index(const char *const *names, const char *name);
+/* "on" or "off"; also yes, true and 1, and their opposites. */
+bool parse_switch(const char *text, bool *on, struct error *error);
 
 /* Finds what a mistyped name was meant to be: offer each candidate, then read `best`. */
 struct suggestion {

@@ -104,14 +104,6 @@ bool parse_choice(const struct setting *setting, const char *text, size_t *index
     return found >= 0 || fail(error, ERROR_INPUT, "'%.40s' is none of %s", text, setting->syntax);
 }
 
-bool parse_switch(const char *text, bool *on, struct error *error)
-{
-    static const char *const words[] = {"off", "on", "no", "yes", "false", "true", "0", "1", NULL};
-    const int found = names_index(words, text);
-    *on = found % 2 == 1;
-    return found >= 0 || fail(error, ERROR_INPUT, "'%.40s' is neither on nor off", text);
-}
-
 bool set_hex(struct draft *draft, const struct setting *setting, const char *text,
              struct error *error)
 {

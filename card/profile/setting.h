@@ -75,7 +75,6 @@ bool parse_number(const struct setting *setting, const char *text, uint64_t *num
                   struct error *error);
 bool parse_choice(const struct setting *setting, const char *text, size_t *index,
                   struct error *error);
-bool parse_switch(const char *text, bool *on, struct error *error);
 /* Always true, for the end of a `get`. */
 PRINTF_LIKE(2, 3) bool setting_print(char text[SETTING_TEXT_SIZE], const char *format, ...);
 /* For a setting that lives in a file: `written`, or the error that the file is missing. */

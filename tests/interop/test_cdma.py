@@ -131,7 +131,7 @@ def test_count_survives_a_lost_message_and_then_allows_one_value_again(lost, cou
     auth("cdma-terminate", "--fault", f"drop:{lost}", status=1)
     assert in_network()["cdma-count-pending"]
     assert names(auth("cdma-register"))[2:4] == ["Status Request", "Status Response"]
-    assert int(on_card()["cdma-count"]) == in_network()["cdma-count"] == count
+    assert on_card()["cdma-count"] == in_network()["cdma-count"] == str(count)
     auth("cdma-register", card="copy.card", status=1)
 
 

@@ -195,7 +195,7 @@ static void describe(const struct cdma_subscriber *subscriber, bool secrets, jso
         json_object_set_new(object, "akey", json_hex(BYTES_OF(subscriber->akey)));
         json_object_set_new(object, "ssd", json_hex(BYTES_OF(subscriber->ssd)));
     }
-    json_object_set_new(object, "cdma-count", json_integer(subscriber->count));
+    json_object_set_new(object, "cdma-count", json_decimal(subscriber->count));
     json_object_set_new(object, "cdma-count-pending", json_boolean(subscriber->count_pending));
 }
 

@@ -112,7 +112,7 @@ static bool show_subscriber(struct network *network, const char *imsi, bool secr
                        home_record_find(network, imsi, &record, &objection);
     if (shown) {
         json_object_set_new(object, "chain-tmsi-h", json_hex(BYTES_OF(record.current.tmsi)));
-        json_object_set_new(object, "chain-counter", json_integer((json_int_t)record.counter));
+        json_object_set_new(object, "chain-counter", json_decimal(record.counter));
     }
     if (shown && secrets) {
         json_object_set_new(object, "chain-kmh", json_hex(BYTES_OF(record.kmh)));

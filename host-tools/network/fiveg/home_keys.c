@@ -149,9 +149,9 @@ static bool show_keys(struct network *network, bool secrets, json_t *object, str
     while (query_next(&query))
         json_array_append_new(
             keys,
-            json_pack("{ss sI so so*}", "suci-scheme",
+            json_pack("{ss so so so*}", "suci-scheme",
                       query_int(&query, 0) == SUCI_PROFILE_A ? "a" : "b", "suci-key-id",
-                      (json_int_t)query_int(&query, 1), "suci-key",
+                      json_decimal((uint64_t)query_int(&query, 1)), "suci-key",
                       json_hex(bytes_slice(query_bytes(&query, 2), 0, ECIES_PUBLIC_MAX)),
                       "suci-private-key",
                       secrets ? json_hex(bytes_slice(query_bytes(&query, 3), 0, ECIES_PRIVATE_LEN))

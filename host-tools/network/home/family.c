@@ -4,6 +4,8 @@
 #include "apdu/hex.h"
 #include "apdu/names.h"
 
+#include <inttypes.h>
+
 enum {
     SHOWN_BYTES_MAX = 128,
 };
@@ -14,6 +16,11 @@ json_t *json_hex(struct bytes bytes)
     json_t *string = json_string(hex_encode_lower(bytes_slice(bytes, 0, SHOWN_BYTES_MAX), hex));
     WIPE(hex);
     return string;
+}
+
+json_t *json_decimal(uint64_t number)
+{
+    return json_sprintf("%" PRIu64, number);
 }
 
 static bool show_family(const struct family *family, struct network *network, const char *imsi,

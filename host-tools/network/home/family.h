@@ -57,6 +57,8 @@ const struct family *family_at(size_t index);
 
 /* Lower-case hex as a JSON string, for at most 128 bytes. */
 json_t *json_hex(struct bytes bytes);
+/* A setting is a string in JSON, here as on the card. */
+json_t *json_decimal(uint64_t number);
 
 /* What all families show of a subscriber, or with a NULL `imsi` of the whole network. */
 json_t *network_show(struct network *network, const char *imsi, bool secrets, struct error *error);

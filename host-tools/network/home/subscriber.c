@@ -153,13 +153,13 @@ static void show_key(const struct aka_key *key, bool secrets, json_t *object)
         json_object_set_new(object, "k", json_hex(bytes_at(key->k, key->k_len)));
     if (secrets && op_len)
         json_object_set_new(object, tuak ? "topc" : "opc", json_hex(bytes_at(key->opc, op_len)));
-    json_object_set_new(object, "res-bits", json_integer(key->res_len * CHAR_BIT));
+    json_object_set_new(object, "res-bits", json_decimal((uint64_t)key->res_len * CHAR_BIT));
     if (key->algorithm == AKA_MILENAGE)
         show_constants(&key->milenage, secrets, object);
     if (tuak) {
-        json_object_set_new(object, "ck-bits", json_integer(key->ck_len * CHAR_BIT));
-        json_object_set_new(object, "ik-bits", json_integer(key->ik_len * CHAR_BIT));
-        json_object_set_new(object, "keccak-iterations", json_integer(key->keccak_iterations));
+        json_object_set_new(object, "ck-bits", json_decimal((uint64_t)key->ck_len * CHAR_BIT));
+        json_object_set_new(object, "ik-bits", json_decimal((uint64_t)key->ik_len * CHAR_BIT));
+        json_object_set_new(object, "keccak-iterations", json_decimal(key->keccak_iterations));
     }
 }
 
@@ -170,7 +170,7 @@ static bool show_subscriber(struct network *network, const char *imsi, bool secr
     const bool found = subscriber_find(network, imsi, &subscriber, error);
     if (found) {
         json_object_set_new(object, "imsi", json_string(subscriber.imsi));
-        json_object_set_new(object, "mnc-length", json_integer((json_int_t)subscriber.mnc_length));
+        json_object_set_new(object, "mnc-length", json_decimal(subscriber.mnc_length));
         show_key(&subscriber.key, secrets, object);
         json_object_set_new(object, "amf", json_hex_number(subscriber.amf, AMF_LEN));
         json_object_set_new(object, "sqn", json_hex_number(subscriber.sqn, AKA_SQN_LEN));

@@ -1,5 +1,6 @@
 #include "network/roaming/vlr.h"
 
+#include "apdu/names.h"
 #include "card/crypto/ecies.h"
 #include "network/home/family.h"
 
@@ -196,10 +197,10 @@ void vlr_resolve_alias(const struct vlr *vlr, struct bytes alias, char imsi[IMSI
 static json_t *describe(const struct vlr *vlr, bool secrets)
 {
     const struct listing *listing = &vlr->listing;
-    return json_pack("{ss so sb so* so*}", "name", listing->name, "vid",
-                     json_hex(BYTES_OF(listing->vid)), "down", listing->down, "signing-key",
-                     secrets ? json_hex(BYTES_OF(vlr->signing_key)) : NULL, "decrypting-key",
-                     secrets ? json_hex(BYTES_OF(vlr->decrypting_key)) : NULL);
+    return json_pack("{ss so ss so* so*}", "name", listing->name, "vid",
+                     json_hex(BYTES_OF(listing->vid)), "down", listing->down ? "on" : "off",
+                     "signing-key", secrets ? json_hex(BYTES_OF(vlr->signing_key)) : NULL,
+                     "decrypting-key", secrets ? json_hex(BYTES_OF(vlr->decrypting_key)) : NULL);
 }
 
 static bool show_network(struct network *network, bool secrets, json_t *object, struct error *error)
@@ -220,9 +221,9 @@ static bool show_network(struct network *network, bool secrets, json_t *object, 
 static bool set_down(struct network *network, const char *name, const char *value,
                      struct error *error)
 {
-    const bool down = strcasecmp(value, "on") == 0;
-    if (!down && strcasecmp(value, "off") != 0)
-        return fail(error, ERROR_INPUT, "'%.40s' is neither on nor off", value);
+    bool down;
+    if (!parse_switch(value, &down, error))
+        return false;
     struct vlr vlr;
     const bool done = vlr_load(network, name, &vlr, error) &&
                       query_run(network->database, "UPDATE vlr SET down = ? WHERE vid = ?",
