@@ -1,8 +1,13 @@
+#include "apdu/names.h"
 #include "card/bank.h"
+#include "card/profile/profile.h"
 #include "cli/console.h"
+#include "cli/given.h"
+#include "cli/help.h"
 #include "cli/results.h"
 #include "cli/target.h"
 #include "network/diagnosis.h"
+#include "network/home/family.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -83,26 +88,41 @@ static bool examine(const struct arguments *arguments, const struct pairs *typed
     return target_close(&target, ok, error);
 }
 
+/* A profile may describe a whole card, with OP beside the OPc that follows from it. */
+static bool is_surplus(const struct given *given, const char *name)
+{
+    struct error unknown;
+    if (!*pairs_get(&given->places, name))
+        return false;
+    if (names_match(name, "op") || names_match(name, "top"))
+        return pairs_get(&given->settings, names_match(name, "op") ? "opc" : "topc");
+    return names_index(diagnosis_keys, name) < 0 && profile_knows(name, &unknown);
+}
+
 static int run_diagnose(const struct arguments *arguments, struct error *error)
 {
+    struct given given = {0};
     struct pairs typed = {0};
-    bool ok = true;
-    for (size_t i = 0; ok && i < arguments->operand_count; i++)
-        ok = pairs_parse(&typed, arguments->operands[i], error);
-    ok = ok && examine(arguments, &typed, error);
+    bool ok = given_read(arguments, 0, &given, error);
+    for (size_t i = 0; ok && i < given.settings.count; i++) {
+        const struct pair *setting = &given.settings.item[i];
+        ok = is_surplus(&given, setting->name) ||
+             pairs_add(&typed, setting->name, setting->value, error);
+    }
+    ok = given_end(&given, ok && examine(arguments, &typed, error), error);
     pairs_clear(&typed);
     return exit_status(ok, error);
 }
 
 static void list_keys(void)
 {
-    enum {
-        KEYS_A_LINE = 8
-    };
-    fputs("\nKeys, named as the card's settings:", stdout);
-    for (size_t i = 0; diagnosis_keys[i]; i++)
-        printf("%s%s", i % KEYS_A_LINE ? " " : "\n  ", diagnosis_keys[i]);
-    putchar('\n');
+    puts("\nWhat the core has; k and the algorithm's op, opc, top or topc are needed:");
+    help_print_row("imsi", "gets a warning if the card shows another");
+    const struct family *family;
+    for (size_t i = 0; (family = family_at(i)); i++)
+        for (const struct network_setting *row = family->settings; row && row->name; row++)
+            if (names_index(diagnosis_keys, row->name) >= 0)
+                help_print_row(row->name, row->help);
 }
 
 const struct subcommand diagnose_subcommand = {
@@ -116,8 +136,7 @@ const struct subcommand diagnose_subcommand = {
         "which spend no sequence number.",
     .examples = "vuicc diagnose --reader 0 k=$K opc=$OPC\n"
                 "vuicc diagnose --card my.card k=$K op=$OP sqn=000000000020 --json",
-    .options = {target_options, diagnose_options, watch_options},
-    .min_operands = 1,
+    .options = {target_options, given_options, diagnose_options, watch_options},
     .max_operands = ANY_NUMBER,
     .more_help = list_keys,
     .run = run_diagnose,

@@ -1,5 +1,6 @@
 /* The table for completion.bash: commands, options, and the words that a command's help lists. */
 #include "cli/arguments.h"
+#include "cli/given.h"
 #include "manual.h"
 
 #include <stdlib.h>
@@ -22,9 +23,9 @@ static void write_first_word(FILE *out, const char *text, const char *suffix)
         fprintf(out, " %.*s%s", len, text, suffix);
 }
 
-static void write_terms(FILE *out, const struct subcommand *subcommand, const char *suffix)
+static void write_terms(FILE *out, void (*print_tables)(void), const char *suffix)
 {
-    char *tables = captured(subcommand->more_help);
+    char *tables = captured(print_tables);
     const char *rows = tables;
     for (struct line row; next_line(&rows, &row);)
         if (strspn(row.text, " ") == 2)
@@ -39,12 +40,14 @@ static void write_words(FILE *out, const struct subcommand *subcommand)
     const bool has_settings = strstr(forms, "KEY=VALUE");
     fputs("        first='", out);
     if (!has_settings && !strstr(forms, "FILE"))
-        write_terms(out, subcommand, "");
+        write_terms(out, subcommand->more_help, "");
     for (struct line form; next_line(&forms, &form);)
         write_first_word(out, form.text, "");
     fputs("'\n        settings='", out);
-    if (has_settings)
-        write_terms(out, subcommand, "=");
+    if (has_settings) /* the table of a command with --format lists the formats */
+        write_terms(
+            out, strstr(subcommand->usage, "--format") ? given_print_help : subcommand->more_help,
+            "=");
     fputs("'\n", out);
 }
 

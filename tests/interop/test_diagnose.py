@@ -1,6 +1,7 @@
 """diagnose: each cause of a "MAC failure", and what asking costs the card."""
 
 import json
+from pathlib import Path
 
 import pytest
 from harness import OP, OPC, VUICC, K, vuicc, vuicc_json
@@ -76,6 +77,17 @@ def test_in_a_reader_a_small_jump_is_not_tried_and_it_says_so():
                  *MILENAGE.split(), "sqn=000000090000")
     assert "not tried" in done.stdout
     assert vuicc_json("show", "my.card")["sqn"] == "000000004321"
+
+
+@pytest.mark.parametrize("card", [MILENAGE, TUAK, XOR])
+def test_the_credentials_may_come_from_a_profile(card):
+    vuicc("new", "my.card", *card.split())
+    Path("core.txt").write_text(vuicc("show", "my.card", "--secrets").stdout)
+    diagnose = ["diagnose", "--card", "my.card", "--profile", "core.txt"]
+    assert vuicc_json(*diagnose)["finding"] == "none"
+    assert vuicc_json(*diagnose, f"k={OTHER}", status=1)["finding"] == "key"
+    Path("core.txt").write_text(f"k = {K}\nopc = 12\n")
+    assert "core.txt:2: opc: give 32" in vuicc(*diagnose, status=2).stderr
 
 
 @pytest.mark.parametrize("typed, text", [

@@ -100,6 +100,8 @@ def test_the_example_builds_with_pkg_config_and_with_cmake(prefix):
     ("serve --card ", ""),
     ("new ", ""),
     ("new my.card icc", "iccid="),
+    ("import users.csv bank.cards o", "op= opc="),
+    ("diagnose --card my.card o", "op= opc="),
     ("auth eps-", "eps-attach eps-tau"),
     ("network ve", "vector"),
     ("network set ", ""),
