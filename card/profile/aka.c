@@ -89,8 +89,13 @@ static bool set_sqn(struct draft *draft, const struct setting *setting, const ch
     uint8_t sqn[AKA_SQN_LEN] = {0};
     struct byte_writer out = WRITER_OF(sqn);
     /* Any other short number might be meant as decimal. */
-    if (strcmp(text, "0") != 0 && !parse_hex(setting, text, &out, error))
+    if (strcmp(text, "0") != 0 && !parse_hex(setting, text, &out, error)) {
+        uint64_t decimal;
+        if (decimal_decode(text, AKA_SQN_MAX, &decimal))
+            error_set(error, ERROR_INPUT, "needs 12 hex digits; decimal %s is %012" PRIx64, text,
+                      decimal);
         return false;
+    }
     sqn_reset(draft->store, load_uint(sqn, sizeof sqn));
     return true;
 }

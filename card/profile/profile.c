@@ -8,11 +8,14 @@
 
 #include <pthread.h>
 #include <string.h>
+#include <strings.h>
 
 bool profile_knows(const char *name, struct error *error)
 {
     if (setting_find(name) || file_setting_is_named(name))
         return true;
+    if (strncasecmp(name, "EF.", strlen("EF.")) == 0)
+        return fail(error, ERROR_INPUT, "%.40s: give the file's path, as in ADF.USIM/EF.SPN", name);
     struct suggestion suggestion = {.typed = name};
     for (size_t i = 0; setting_at(i); i++)
         suggestion_offer(&suggestion, setting_at(i)->name);

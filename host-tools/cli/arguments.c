@@ -2,6 +2,7 @@
 
 #include "apdu/bcd.h"
 #include "apdu/names.h"
+#include "card/profile/setting.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -27,9 +28,9 @@ const struct option *option_at(const struct subcommand *subcommand, size_t index
 static const struct option *find_option(const struct subcommand *subcommand, const char *word,
                                         struct error *error)
 {
-    char name[48];
-    word += word[1] == '-' ? 2 : 1;
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
+    char typed[48];
+    snprintf(typed, sizeof typed, "%.*s", (int)strcspn(word, "="), word);
+    const char *name = typed + (typed[1] == '-' ? 2 : 1);
 
     struct suggestion suggestion = {.typed = name};
     const struct option *option;
@@ -38,11 +39,13 @@ static const struct option *find_option(const struct subcommand *subcommand, con
             return option;
         suggestion_offer(&suggestion, option->name);
     }
-    if (suggestion.best)
-        error_set(error, ERROR_INPUT, "unknown option --%s; did you mean --%s?", name,
+    if (setting_find(name) && strstr(subcommand->usage, "KEY=VALUE"))
+        error_set(error, ERROR_INPUT, "%s is a setting, not an option; write %s=VALUE", name, name);
+    else if (suggestion.best)
+        error_set(error, ERROR_INPUT, "unknown option %s; did you mean --%s?", typed,
                   suggestion.best);
     else
-        error_set(error, ERROR_INPUT, "unknown option --%s; see 'vuicc %s --help'", name,
+        error_set(error, ERROR_INPUT, "unknown option %s; see 'vuicc %s --help'", typed,
                   subcommand->name);
     return NULL;
 }

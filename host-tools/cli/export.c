@@ -43,8 +43,8 @@ const struct subcommand export_subcommand = {
     .summary = "write cards in a core's format",
     .description =
         "Writes to standard output. FILE is a card file, or FILE:IMSI for one card of a bank.",
-    .examples = "vuicc export bank.db --format csv\n"
-                "vuicc export bank.db --format srsepc --secrets >user_db.csv",
+    .examples = "vuicc export bank.cards --format csv\n"
+                "vuicc export bank.cards --format srsepc --secrets >user_db.csv",
     .options = {options},
     .min_operands = 1,
     .max_operands = 1,

@@ -5,9 +5,32 @@
 #include <stdio.h>
 #include <string.h>
 
+enum {
+    TERM_WIDTH = 24,
+    TEXT_WIDTH = 72, /* so that a row ends before column 100 */
+};
+
+/* As many whole words as fit. */
+static size_t line_length(const char *text)
+{
+    size_t len = strnlen(text, TEXT_WIDTH);
+    while (len > 0 && text[len] != '\0' && text[len] != ' ')
+        len--;
+    return len ? len : strlen(text);
+}
+
 void help_print_row(const char *term, const char *text)
 {
-    printf("  %-24s %s\n", term, text);
+    if (strlen(term) > TERM_WIDTH) {
+        printf("  %s\n", term);
+        term = "";
+    }
+    do {
+        const size_t len = line_length(text);
+        printf("  %-*s %.*s\n", TERM_WIDTH, term, (int)len, text);
+        text += len + (text[len] == ' ');
+        term = "";
+    } while (*text);
 }
 
 void help_print_overview(void)

@@ -103,9 +103,9 @@ const struct subcommand import_subcommand = {
         "Makes all the cards or none, and says what it took and what it ignored. What the\n"
         "source lacks has its default, but a missing key is an error. Settings go to every\n"
         "card, and win over the source; 'vuicc new --help' lists them. SOURCE may be '-'.",
-    .examples = "vuicc import user_db.csv bank.db --network net.db\n"
-                "vuicc import vendor.csv bank.db op=cdc202d5123e20f62b6d676ac72cb318\n"
-                "vuicc import fsdump.json card.db --profile keys.txt",
+    .examples = "vuicc import user_db.csv bank.cards --network lab.net\n"
+                "vuicc import vendor.csv bank.cards op=cdc202d5123e20f62b6d676ac72cb318\n"
+                "vuicc import fsdump.json my.card --profile keys.txt",
     .options = {options, issuing_options, given_options},
     .min_operands = 2,
     .max_operands = ANY_NUMBER,

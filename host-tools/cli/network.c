@@ -7,6 +7,7 @@
 #include "network/home/vectors.h"
 
 #include <string.h>
+#include <unistd.h>
 
 enum {
     VECTORS_MAX = 10000,
@@ -189,11 +190,21 @@ static bool check_usage(const struct action *action, const struct arguments *arg
            fail(error, ERROR_INPUT, "too many operands; see 'vuicc network --help'");
 }
 
+/* A card of a bank is FILE:IMSI, so people try that here too. */
+static bool check_path(const char *path, struct error *error)
+{
+    const char *colon = strrchr(path, ':');
+    return !colon || !is_digits(colon + 1, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) ||
+           access(path, F_OK) == 0 ||
+           fail(error, ERROR_INPUT, "%s: put a space between NET and IMSI, not a colon", path);
+}
+
 static int run_network(const struct arguments *arguments, struct error *error)
 {
     struct network network = {0};
     const struct action *action = find_action(arguments->operands[0], error);
     const bool done = action && check_usage(action, arguments, error) &&
+                      check_path(arguments->operands[1], error) &&
                       network_open(arguments->operands[1], &network, error) &&
                       database_set_sync(network.database, option_given(arguments, "sync"), error) &&
                       action->run(&network, arguments, error);

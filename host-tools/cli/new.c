@@ -130,9 +130,9 @@ const struct subcommand new_subcommand = {
     .summary = "make a card, or a bank of them",
     .description = "Keys that are not given are random. An existing file is never overwritten.",
     .examples =
-        "vuicc new card.db imsi=001010000000001 --network net.db\n"
-        "vuicc new card.db k=465b5ce8b199b49faa5f0a2ee238a6bc op=cdc202d5123e20f62b6d676ac72cb318\n"
-        "vuicc new bank.db imsi=001010000000001 --count 1000",
+        "vuicc new my.card imsi=001010000000001 --network lab.net\n"
+        "vuicc new my.card k=465b5ce8b199b49faa5f0a2ee238a6bc op=cdc202d5123e20f62b6d676ac72cb318\n"
+        "vuicc new bank.cards imsi=001010000000001 --count 1000",
     .options = {given_options, options, issuing_options},
     .min_operands = 1,
     .max_operands = ANY_NUMBER,

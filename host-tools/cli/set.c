@@ -24,9 +24,9 @@ const struct subcommand set_subcommand = {
     .description =
         "Changes all of them or none. CARD is FILE, or FILE:IMSI in a bank, and must not\n"
         "be powered by another process.",
-    .examples = "vuicc set card.db pin1=4321 pin1-enabled=on\n"
-                "vuicc set card.db sqn=000000000000\n"
-                "vuicc set card.db ADF.USIM/EF.FPLMN=62F210",
+    .examples = "vuicc set my.card pin1=4321 pin1-enabled=on\n"
+                "vuicc set my.card sqn=000000000000\n"
+                "vuicc set my.card ADF.USIM/EF.FPLMN=62F210",
     .options = {given_options},
     .min_operands = 1,
     .max_operands = ANY_NUMBER,

@@ -63,9 +63,9 @@ const struct subcommand show_subcommand = {
     .usage = "CARD [--json] [--secrets] [--files]",
     .summary = "print a card's settings and state, or list a bank",
     .description = "Works while the card is in use. The text is a profile file for 'vuicc new'.",
-    .examples = "vuicc show card.db\n"
-                "vuicc show bank.db\n"
-                "vuicc show bank.db:001010000000007 --json --secrets",
+    .examples = "vuicc show my.card\n"
+                "vuicc show bank.cards\n"
+                "vuicc show bank.cards:001010000000007 --json --secrets",
     .options = {options},
     .min_operands = 1,
     .max_operands = 1,

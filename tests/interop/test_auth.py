@@ -51,17 +51,31 @@ def test_the_pin_is_presented_once_and_only_on_demand():
     assert vuicc("apdu", "--card", "my.card", "00200001").stdout == "63C2\n"
 
 
+def test_card_and_network_spell_their_settings_alike():
+    new("algo=tuak", "suci-scheme=a", "pmsi=on")
+    vuicc("network", "set", "lab.net", "--vlr", "home", "down=yes")
+    card = vuicc_json("show", "my.card", "--secrets")
+    network = vuicc_json("network", "show", "lab.net")
+    subscriber = vuicc_json("network", "show", "lab.net", IMSI, "--secrets")
+    shared = {name: value for name, value in {**subscriber, **network["suci-keys"][0]}.items()
+              if name in card and name != "pseudonym-next"}
+    assert {"mnc-length", "res-bits", "cdma-count", "suci-key-id"} <= shared.keys()
+    assert shared == {name: card[name] for name in shared}
+    assert network["vlrs"][0]["down"] == "on"
+
+
 @pytest.mark.parametrize("arguments, status, text", [
     (["auth", "akka", *HOME], 2, "did you mean 'aka'"),
     (["auth", "aka", "--card", "my.card"], 2, "--network NET or --gsup"),
     (["auth", "aka", *HOME, "--fault", "lose:1"], 2, "drop:N"),
     (["auth", "aka", "--card", "my.card", "--network", "my.card"], 2, "network file, but a card"),
     (["auth", "aka", "--card", "lab.net", "--network", "lab.net"], 2, "card file, but a network"),
-    (["auth", "aka", "--card", "my.card", "--network", "none.net"], 2, "none.net"),
+    (["auth", "aka", "--card", "my.card", "--network", "none.net"], 2, "new --network' makes"),
     (["auth", "aka", *HOME, "--timeout", "1"], 2, "goes with --gsup"),
     (["scenario", "--svg", "plot.svg"], 2, "name a scenario"),
     (["scenario", "imsi-cather"], 2, "did you mean 'imsi-catcher'"),
     (["network", "show", "lab.net", "001019999999999"], 1, "unknown subscriber"),
+    (["network", "show", f"lab.net:{IMSI}"], 2, "put a space between NET and IMSI"),
     (["network", "show", "lab.net", "--count", "2"], 2, "takes no --count"),
     (["network", "set", "lab.net", IMSI, "amf=0000", "sqn=12"], 2, "12 is 00000000000c"),
     (["network", "set", "lab.net", IMSI, "sqn=1c"], 2, "sqn: give 12 hex digits\n"),

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from harness import SOURCE, VUICC, peer, run
+from harness import SOURCE, VUICC, peer, run, vuicc
 
 PAGES = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/**/*.md")), SOURCE / "vectors/README.md"]
 PAGES = [page for page in PAGES if page.exists()]
@@ -45,3 +45,9 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
     targets = re.findall(r"\]\((?!\w+:)([^)#]+)[^)]*\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_no_line_of_the_help_is_wider_than_100_columns():
+    commands = re.findall(r"^  ([a-z]+)  ", vuicc("--help").stdout, re.M)
+    lines = [line for each in commands for line in vuicc(each, "--help").stdout.splitlines()]
+    assert len(lines) > 100 and [line for line in lines if len(line) > 100] == []

@@ -68,7 +68,7 @@ static bool play_imsi_catcher(struct stage *stage, struct error *error)
 
 const struct scenario imsi_catcher_scenario = {
     .name = "imsi-catcher",
-    .summary = "a false base station links two visits: plain AKA, then pseudonyms",
+    .summary = "a false base station links two visits: aka, then with pmsi=on",
     .play = play_imsi_catcher,
 };
 
@@ -141,6 +141,6 @@ static bool play_pseudonym_lockout(struct stage *stage, struct error *error)
 
 const struct scenario pseudonym_lockout_scenario = {
     .name = "pseudonym-lockout",
-    .summary = "guessed pseudonyms push the network past the card: request, then confirmed",
+    .summary = "guessed pseudonyms lock a card out: pmsi-advance=request, then confirmed",
     .play = play_pseudonym_lockout,
 };

@@ -196,7 +196,7 @@ static const struct own_option options[] = {
 
 const struct scenario roaming_cost_scenario = {
     .name = "roaming-cost",
-    .summary = "what chain authentication saves over asking the HLR, beside the paper's formula",
+    .summary = "what chain-roam saves over asking the HLR, beside the paper's formula",
     .options = options,
     .play = play,
 };

@@ -49,6 +49,6 @@ static bool play(struct stage *stage, struct error *error)
 
 const struct scenario rival_provider_scenario = {
     .name = "rival-provider",
-    .summary = "a second provider takes the first message: basic chain roaming, then enhanced",
+    .summary = "a rival provider takes the request: chain-roam --basic, then enhanced",
     .play = play,
 };

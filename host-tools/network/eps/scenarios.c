@@ -122,7 +122,7 @@ static bool play_altered_attach(struct stage *stage, struct error *error)
 
 const struct scenario bidding_down_scenario = {
     .name = "bidding-down",
-    .summary = "an attacker strikes every cipher from the capabilities of an Attach Request",
+    .summary = "an attacker strikes every cipher from an Attach Request",
     .play = play_bidding_down,
 };
 

@@ -3,7 +3,9 @@
 #include "apdu/hex.h"
 #include "apdu/names.h"
 
+#include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 /* Version 1 is what the families' schemas make. A later one adds a step here. */
 static const struct database_format format = {
@@ -32,6 +34,9 @@ static bool make_tables(struct network *network, struct error *error)
 
 bool network_open(const char *path, struct network *network, struct error *error)
 {
+    if (access(path, F_OK) != 0 && errno == ENOENT)
+        return fail(error, ERROR_INPUT, "%s: no such network file; 'vuicc new --network' makes one",
+                    path);
     return adopt(database_open(path, &format, error), network);
 }
 

@@ -102,7 +102,7 @@ static bool play_false_vlr(struct stage *stage, struct error *error)
 
 const struct scenario false_vlr_scenario = {
     .name = "false-vlr",
-    .summary = "an unregistered VLR obtains keys: plain AKA, then public-key AKA",
+    .summary = "an unregistered VLR obtains keys: aka, then pk-aka",
     .play = play_false_vlr,
 };
 
@@ -198,7 +198,7 @@ static bool play_sqn_flood(struct stage *stage, struct error *error)
 
 const struct scenario sqn_flood_scenario = {
     .name = "sqn-flood",
-    .summary = "replayed challenges force resynchronisations: plain AKA, then public-key AKA",
+    .summary = "replayed challenges force resynchronisations: aka, then pk-aka",
     .play = play_sqn_flood,
 };
 
@@ -261,7 +261,7 @@ static bool play_identity_probe(struct stage *stage, struct error *error)
 
 const struct scenario identity_probe_scenario = {
     .name = "identity-probe",
-    .summary = "a false identity request obtains the IMSI: plain AKA, then public-key AKA",
+    .summary = "a false identity request obtains the IMSI: aka, then pk-aka",
     .play = play_identity_probe,
 };
 
@@ -300,6 +300,6 @@ static bool play_redirect(struct stage *stage, struct error *error)
 
 const struct scenario redirect_scenario = {
     .name = "redirect",
-    .summary = "the mobile is relayed to a VLR it did not choose: plain AKA, then public-key AKA",
+    .summary = "the mobile is relayed to a VLR it did not choose: aka, then pk-aka",
     .play = play_redirect,
 };
