@@ -21,6 +21,7 @@ struct bytes {
 #define NO_BYTES ((struct bytes){NULL, 0})
 #define BYTES_OF(array) ((struct bytes){(array), sizeof(array)})
 #define BYTES(...) BYTES_OF(((const uint8_t[]){__VA_ARGS__}))
+#define BYTES_U16(value) BYTES((uint8_t)((value) >> 8), (uint8_t)(value))
 
 static inline struct bytes bytes_at(const void *data, size_t len)
 {

@@ -1,6 +1,7 @@
 /* File control parameters (TS 102 221 11.1.1.3), as CREATE FILE takes and SELECT gives them. */
 #pragma once
 
+#include "apdu/aid.h"
 #include "card/os/path.h"
 
 enum {
@@ -8,7 +9,6 @@ enum {
     RECORD_LEN_MAX = 255,
     RECORD_COUNT_MAX = 254,
     SFI_MAX = 30,
-    AID_MAX = 16,
     SECURITY_MAX = 100,
     FCP_MAX = 200,
 };

@@ -49,7 +49,7 @@ char *path_format(struct path path, char text[PATH_FIDS_SIZE])
     for (size_t i = 0; i < path.depth; i++) {
         if (i > 0)
             text[5 * i - 1] = '/';
-        hex_encode(BYTES((uint8_t)(path.fid[i] >> 8), (uint8_t)path.fid[i]), text + 5 * i);
+        hex_encode(BYTES_U16(path.fid[i]), text + 5 * i);
     }
     return text;
 }

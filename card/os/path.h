@@ -2,12 +2,11 @@
 #pragma once
 
 #include "apdu/bytes.h"
+#include "apdu/fid.h"
 
 enum {
     PATH_DEPTH_MAX = 8,
     PATH_FIDS_SIZE = 5 * PATH_DEPTH_MAX,
-    FID_MF = 0x3F00,
-    FID_CURRENT_ADF = 0x7FFF,
 };
 
 /* From the MF, which is fid[0]. An ADF stands under the MF, with a FID of its own. */

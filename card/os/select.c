@@ -87,7 +87,7 @@ static uint16_t find_and_enter(struct exchange *exchange, struct file *file)
 {
     const struct apdu *apdu = &exchange->apdu;
     const struct bytes data =
-        apdu->p1 == BY_FID && apdu->data.len == 0 ? BYTES(FID_MF >> 8, FID_MF & 0xFF) : apdu->data;
+        apdu->p1 == BY_FID && apdu->data.len == 0 ? BYTES_U16(FID_MF) : apdu->data;
     const uint16_t sw = apdu->p1 == BY_DF_NAME ? find_by_name(exchange, file)
                                                : selection_resolve(exchange, apdu->p1, data, file);
     if (sw == SW_OK)

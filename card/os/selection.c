@@ -1,7 +1,6 @@
 #include "card/os/selection.h"
 
 enum {
-    FID_LEN = 2,
     P1_NAMES_SFI = 0x80,
 };
 

@@ -1,22 +1,14 @@
 #include "card/profile/ef_dir.h"
 
+#include "apdu/aid.h"
 #include "apdu/tlv.h"
 #include "card/apps/applications.h"
 
-enum {
-    TAG_APPLICATION = 0x61,
-    TAG_AID = 0x4F,
-    TAG_LABEL = 0x50,
-};
-
 static struct bytes read_object(const struct store *store, const struct file *dir, size_t number,
-                                uint32_t tag, uint8_t record[RECORD_LEN_MAX])
+                                enum ef_dir_tag tag, uint8_t record[RECORD_LEN_MAX])
 {
-    struct bytes template = NO_BYTES, value = NO_BYTES;
     file_read(store, dir, (number - 1) * dir->record_len, dir->record_len, record);
-    tlv_find(bytes_at(record, dir->record_len), TAG_APPLICATION, &template);
-    tlv_find(template, tag, &value);
-    return value;
+    return ef_dir_object(bytes_at(record, dir->record_len), tag);
 }
 
 /* The record that lists this AID, or if that is empty the first free one; 0 if there is none. */

@@ -174,7 +174,7 @@ static bool try_acceptance(const struct vector_set *set, const struct aka_key *k
            vector_expect(set, "f3", bytes_at(result->ck, result->ck_len), error) &&
            vector_expect(set, "f4", bytes_at(result->ik, result->ik_len), error) &&
            try_gsm(set, trial, error) && link_reset(trial->uicc.link, error) &&
-           uicc_select_gsm_directory(&trial->uicc, "DF.GSM", UICC_DF_GSM, error) &&
+           uicc_select_gsm_directory(&trial->uicc, "DF.GSM", FID_GSM, error) &&
            try_gsm(set, trial, error);
 }
 

@@ -301,8 +301,7 @@ bool dump_make_card(struct dump *dump, struct error *error)
 {
     struct import *import = dump->import;
     drop_unread(dump);
-    if (dump->decoded > 0 && !was_read(dump, EF_IMSI) &&
-        !was_read(dump, PATH(FID_GSM, path_fid(EF_IMSI))))
+    if (dump->decoded > 0 && !was_read(dump, EF_IMSI) && !was_read(dump, PATH(FID_GSM, FID_IMSI)))
         return fail_at(
             import, at_line(0), error,
             "%zu files are decoded, and cannot be encoded again; dump the card without --json",

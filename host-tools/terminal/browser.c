@@ -1,5 +1,6 @@
 #include "terminal/browser.h"
 
+#include "apdu/aid.h"
 #include "apdu/names.h"
 #include "apdu/sw.h"
 #include "terminal/content.h"
@@ -8,7 +9,6 @@
 #include <string.h>
 
 enum {
-    FID_EF_DIR = 0x2F00,
     RECORD_ABSOLUTE = 0x04,
     READ_MAX = 255,
     OFFSET_MAX = 0x7FFF,
@@ -83,7 +83,7 @@ static bool step_to(struct browser *browser, const struct path *file, struct fcp
     }
     const uint8_t cla = browser->cla;
     const struct apdu select = {cla, INS_SELECT, SELECT_P1_FID, cla == CLA_GSM ? 0 : SELECT_P2_FCP,
-                                .data = BYTES((uint8_t)(fid >> 8), (uint8_t)fid)};
+                                .data = BYTES_U16(fid)};
     struct bytes answer;
     if (!require(browser, file, &select, &answer, error))
         return browser->cla != cla && step_to(browser, file, fcp, error);
@@ -227,7 +227,7 @@ static bool read_record(struct browser *browser, const struct path *file, const 
 /* From EF.DIR, since to select an application would start it. */
 static bool list_applications(struct browser *browser, struct error *error)
 {
-    const struct path file = path_child(PATH_MF, FID_EF_DIR);
+    const struct path file = path_child(PATH_MF, FID_DIR);
     struct fcp fcp;
     if (!go_to(browser, &file, &fcp, error))
         return error->kind == ERROR_REFUSED;
@@ -235,7 +235,7 @@ static bool list_applications(struct browser *browser, struct error *error)
         struct bytes record;
         if (!read_record(browser, &file, &fcp, number, &record, error))
             return false;
-        const struct path application = path_of_application(content_aid(record));
+        const struct path application = path_of_application(ef_dir_object(record, TAG_AID));
         struct file_info info;
         char prefix[PATH_NAME_SIZE];
         const bool known = application.depth && catalog_file(&application, &info);

@@ -1,17 +1,16 @@
 #include "terminal/content.h"
 
+#include "apdu/aid.h"
 #include "apdu/alpha.h"
 #include "apdu/bcd.h"
 #include "apdu/names.h"
 #include "apdu/tlv.h"
+#include "card/apps/applications.h"
 
 #include <stdlib.h>
 
 enum {
     UNUSED = 0xFF,
-    TAG_APPLICATION = 0x61,
-    TAG_AID = 0x4F,
-    TAG_LABEL = 0x50,
     TAG_ISIM_TEXT = 0x80,
     DIALLING_TAIL_LEN = 14, /* what follows the name in a dialling number's record */
 };
@@ -67,25 +66,13 @@ static bool languages(FILE *out, struct bytes content)
     return reader_done(&in);
 }
 
-static struct bytes application_object(struct bytes record, uint32_t tag)
-{
-    struct bytes objects, value;
-    const bool found =
-        tlv_find(record, TAG_APPLICATION, &objects) && tlv_find(objects, tag, &value);
-    return found ? value : NO_BYTES;
-}
-
-struct bytes content_aid(struct bytes record)
-{
-    return application_object(record, TAG_AID);
-}
-
 static bool application(FILE *out, struct bytes record)
 {
-    print_alpha(out, application_object(record, TAG_LABEL));
+    const struct bytes aid = ef_dir_object(record, TAG_AID);
+    print_alpha(out, ef_dir_object(record, TAG_LABEL));
     fputs(", AID ", out);
-    content_print_hex(out, content_aid(record));
-    return content_aid(record).len;
+    content_print_hex(out, aid);
+    return aid.len;
 }
 
 static bool administrative_data(FILE *out, struct bytes content)
@@ -263,12 +250,9 @@ static const struct decoder {
 
 static const struct decoder *find_decoder(const struct path *file)
 {
-    enum {
-        FID_DF_CDMA = 0x7F25,
-        FID_ADF_CSIM = 0x7FF2,
-    }; /* whose files have the same names, and other layouts */
+    /* The CDMA files have the same names, and other layouts. */
     struct file_info info;
-    if (file->depth < 2 || file->fid[1] == FID_DF_CDMA || file->fid[1] == FID_ADF_CSIM ||
+    if (file->depth < 2 || file->fid[1] == FID_CDMA || file->fid[1] == FID_CSIM ||
         !catalog_file(file, &info))
         return NULL;
     for (size_t i = 0; i < COUNT_OF(decoders); i++)

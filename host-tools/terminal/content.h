@@ -10,7 +10,5 @@
  * which has no control characters; or nothing, for another file or for content that is not in use.
  */
 void content_print(FILE *out, const char *prefix, const struct path *file, struct bytes content);
-/* The AID in a record of EF.DIR, or no bytes. */
-struct bytes content_aid(struct bytes record);
 /* Upper case and unbroken. */
 void content_print_hex(FILE *out, struct bytes bytes);

@@ -1,5 +1,7 @@
 #include "terminal/position.h"
 
+#include "apdu/aid.h"
+
 /* TS 102 221 8.6 and TS 51.011 6.2: the first byte of a FID tells the kind of file. */
 enum fid_kind {
     EF_UNDER_MF = 0x2F,

@@ -8,10 +8,6 @@
 #include "card/catalog.h"
 #include "terminal/fcp.h"
 
-enum {
-    AID_APPLICATION_LEN = 7, /* TS 101 220 4: the RID and the application code */
-};
-
 /* All zeros: nothing is known. */
 struct position {
     struct path application, directory;

@@ -4,7 +4,6 @@
 #include "card/crypto/secret.h"
 
 enum {
-    DF_CDMA = 0x7F25,
     RECORD_PREVIOUS = 0x03,
     DATA_MAX = 17, /* that of RUN CAVE */
 };
@@ -40,14 +39,14 @@ bool ruim_select_csim(struct uicc *uicc, struct error *error)
 
 bool ruim_select_df_cdma(struct uicc *uicc, struct error *error)
 {
-    return uicc_select_gsm_directory(uicc, "R-UIM", DF_CDMA, error);
+    return uicc_select_gsm_directory(uicc, "R-UIM", FID_CDMA, error);
 }
 
 bool ruim_select(struct uicc *uicc, struct error *error)
 {
     return ruim_select_csim(uicc, error) ||
            (error->kind == ERROR_REFUSED &&
-            uicc_select_gsm_directory(uicc, "CSIM or R-UIM", DF_CDMA, error));
+            uicc_select_gsm_directory(uicc, "CSIM or R-UIM", FID_CDMA, error));
 }
 
 bool ruim_read_imsi_m(struct uicc *uicc, char imsi[IMSI_SIZE], struct error *error)

@@ -230,7 +230,7 @@ static bool bytes_match(struct bytes pattern, struct bytes bytes)
 static bool patterns_match(const struct expectation *expectation, const struct response *response,
                            bool with_data)
 {
-    const struct bytes sw = BYTES((uint8_t)(response->sw >> 8), (uint8_t)response->sw);
+    const struct bytes sw = BYTES_U16(response->sw);
     struct pattern pattern;
     for (const char *text = expectation->patterns;
          next_pattern(&text, expectation->has_sw, &pattern);) {

@@ -2,7 +2,6 @@
 
 #include "apdu/select.h"
 #include "apdu/sw.h"
-#include "apdu/tlv.h"
 #include "card/crypto/secret.h"
 #include "terminal/fcp.h"
 
@@ -10,22 +9,14 @@
 #include <string.h>
 
 enum {
-    MF = 0x3F00,
-    EF_DIR = 0x2F00,
-    EF_IMSI = 0x6F07,
-    EF_AD = 0x6FAD,
-
     RECORD_ABSOLUTE = 0x04,
     KEY_PIN1 = 0x01,
     CONTEXT_GSM = 0x80,
     CONTEXT_3G = 0x81,
 
-    TAG_APPLICATION = 0x61,
-    TAG_AID = 0x4F,
     TAG_ACCEPTED = 0xDB,
     TAG_SYNC_FAILURE = 0xDC,
 
-    AID_MAX = 16,
     RES_MIN = 4,
     AD_MNC_LENGTH = 3,
 };
@@ -102,8 +93,7 @@ static bool require_on_file(struct uicc *uicc, const char *verb, uint16_t fid,
 /* With `info`, asks for the FCP, or in class A0 for what stands in its place. */
 static bool select_file(struct uicc *uicc, uint16_t fid, struct bytes *info, struct error *error)
 {
-    struct apdu select = {uicc->cla, INS_SELECT, SELECT_P1_FID, 0,
-                          .data = BYTES((uint8_t)(fid >> 8), (uint8_t)fid)};
+    struct apdu select = {uicc->cla, INS_SELECT, SELECT_P1_FID, 0, .data = BYTES_U16(fid)};
     if (uicc->cla != CLA_GSM)
         select.p2 = info ? SELECT_P2_FCP : SELECT_P2_NO_DATA;
     return require_on_file(uicc, "selecting", fid, &select, info, error);
@@ -174,15 +164,15 @@ bool uicc_update_record(struct uicc *uicc, uint16_t fid, uint8_t number, struct 
 static bool complete_aid(struct uicc *uicc, struct byte_writer *aid, struct error *error)
 {
     struct apdu read = {CLA_ISO, INS_READ_RECORD, .p2 = RECORD_ABSOLUTE};
-    if (!uicc_select(uicc, MF, error) || !select_for_length(uicc, EF_DIR, true, &read.le, error))
+    if (!uicc_select(uicc, FID_MF, error) ||
+        !select_for_length(uicc, FID_DIR, true, &read.le, error))
         return false;
     for (read.p1 = 1; read.p1 < UINT8_MAX; read.p1++) {
-        struct bytes record, application, listed;
-        if (!require_on_file(uicc, "reading", EF_DIR, &read, &record, error))
+        struct bytes record;
+        if (!require_on_file(uicc, "reading", FID_DIR, &read, &record, error))
             return false;
-        if (tlv_find(record, TAG_APPLICATION, &application) &&
-            tlv_find(application, TAG_AID, &listed) && listed.len <= AID_MAX &&
-            bytes_start_with(listed, written(aid))) {
+        const struct bytes listed = ef_dir_object(record, TAG_AID);
+        if (listed.len <= AID_MAX && bytes_start_with(listed, written(aid))) {
             write_bytes(aid, bytes_slice(listed, aid->len, AID_MAX));
             break;
         }
@@ -220,7 +210,7 @@ bool uicc_select_gsm_directory(struct uicc *uicc, const char *name, uint16_t fid
                                struct error *error)
 {
     uicc->cla = CLA_GSM;
-    if (uicc_select(uicc, MF, error) && uicc_select(uicc, fid, error))
+    if (uicc_select(uicc, FID_MF, error) && uicc_select(uicc, fid, error))
         return true;
     return error->kind == ERROR_REFUSED && fail(error, ERROR_REFUSED, "the card has no %s", name);
 }
@@ -228,7 +218,7 @@ bool uicc_select_gsm_directory(struct uicc *uicc, const char *name, uint16_t fid
 bool uicc_read_imsi(struct uicc *uicc, char imsi[IMSI_SIZE], struct error *error)
 {
     struct bytes content;
-    if (!uicc_read_binary(uicc, EF_IMSI, EF_IMSI_LEN, &content, error))
+    if (!uicc_read_binary(uicc, FID_IMSI, EF_IMSI_LEN, &content, error))
         return false;
     return ef_imsi_decode(content, imsi) ||
            fail(error, ERROR_REFUSED, "the card's EF.IMSI holds no IMSI");
@@ -239,7 +229,7 @@ bool uicc_read_mnc_length(struct uicc *uicc, size_t *mnc_length, struct error *e
     struct bytes content;
     struct error unread;
     *mnc_length = 2;
-    if (uicc_read_binary(uicc, EF_AD, 0, &content, &unread)) {
+    if (uicc_read_binary(uicc, FID_AD, 0, &content, &unread)) {
         if (content.len > AD_MNC_LENGTH && (content.data[AD_MNC_LENGTH] & 0x0F) == 3)
             *mnc_length = 3;
     } else if (unread.kind != ERROR_REFUSED) {

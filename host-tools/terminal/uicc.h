@@ -6,19 +6,15 @@
  */
 #pragma once
 
+#include "apdu/aid.h"
 #include "apdu/bcd.h"
+#include "apdu/fid.h"
 #include "card/crypto/aka.h"
 #include "terminal/link.h"
-
-/* TS 101 220 annex E: the part of an AID that is the same on every maker's card. */
-#define AID_USIM BYTES(0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x02)
-#define AID_ISIM BYTES(0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x04)
-#define AID_CSIM BYTES(0xA0, 0x00, 0x00, 0x03, 0x43, 0x10, 0x02)
 
 enum {
     UICC_PIN_MIN = 4,
     UICC_PIN_MAX = 8,
-    UICC_DF_GSM = 0x7F20,
 };
 
 /* Start with {.link = link, .pin = pin}. */

@@ -1,5 +1,7 @@
 /* The commands of TS 27.007 that reach the card. */
+#include "apdu/aid.h"
 #include "apdu/bcd.h"
+#include "apdu/fid.h"
 #include "apdu/hex.h"
 #include "apdu/sw.h"
 #include "reader/modem/modem.h"
@@ -7,10 +9,7 @@
 #include <ctype.h>
 
 enum {
-    EF_ICCID = 0x2FE2,
     EF_ICCID_LEN = 10,
-    EF_IMSI = 0x6F07,
-    AID_LEN_MAX = 16,
     PATH_LEN_MAX = 16,
     PIN_DIGITS_MIN = 4,
     COMMAND_MAX = AT_LINE_MAX / 2,
@@ -59,7 +58,7 @@ static enum at_result say_imsi(struct modem *modem, const struct at_command *com
     (void)command;
     struct bytes content;
     char imsi[IMSI_SIZE];
-    const enum at_result result = read_file(modem, EF_IMSI, EF_IMSI_LEN, &content);
+    const enum at_result result = read_file(modem, FID_IMSI, EF_IMSI_LEN, &content);
     if (result != AT_OK)
         return result;
     if (!ef_imsi_decode(content, imsi))
@@ -73,7 +72,7 @@ static enum at_result say_iccid(struct modem *modem, const struct at_command *co
 {
     struct bytes content;
     char iccid[HEX_SIZE(EF_ICCID_LEN)];
-    const enum at_result result = read_file(modem, EF_ICCID, EF_ICCID_LEN, &content);
+    const enum at_result result = read_file(modem, FID_ICCID, EF_ICCID_LEN, &content);
     if (result != AT_OK)
         return result;
     if (!bcd_decode(content, iccid, sizeof iccid))
@@ -271,7 +270,7 @@ static enum at_result restricted_access(struct modem *modem, const struct at_com
 /* A session has the number of its channel. */
 static enum at_result open_session(struct modem *modem, const struct at_command *command)
 {
-    uint8_t aid[AID_LEN_MAX], channel;
+    uint8_t aid[AID_MAX], channel;
     struct byte_writer out = WRITER_OF(aid);
     if (!at_hex(command->values[0], &out) || out.len == 0)
         return AT_ERROR;

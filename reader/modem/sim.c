@@ -1,13 +1,13 @@
 #include "reader/modem/sim.h"
 
+#include "apdu/aid.h"
+#include "apdu/fid.h"
 #include "apdu/select.h"
 #include "apdu/sw.h"
 #include "apdu/tlv.h"
 
 /* TS 102 221 8.3, 11.1.1.3 and 11.1.17 */
 enum {
-    MF = 0x3F00,
-    FID_LEN = 2,
     OPEN_CHANNEL = 0x00,
     CLOSE_CHANNEL = 0x80,
 
@@ -17,13 +17,9 @@ enum {
     FIRST_PIN = 0x80, /* the card lists PIN1 first */
 };
 
-#define MF_FID BYTES(MF >> 8, MF & 0xFF)
-#define USIM_AID BYTES(0xA0, 0x00, 0x00, 0x00, 0x87, 0x10, 0x02)
-
-/* The USIM, the MF, DF_TELECOM, DF_GSM and DF_CDMA. */
-static const uint8_t usual_directories[][FID_LEN] = {
-    {0x7F, 0xFF}, {0x3F, 0x00}, {0x7F, 0x10}, {0x7F, 0x20}, {0x7F, 0x25},
-};
+/* The current ADF of the modem's own channel is the USIM. */
+static const uint16_t usual_directories[] = {FID_CURRENT_ADF, FID_MF, FID_TELECOM, FID_GSM,
+                                             FID_CDMA};
 
 /* A card does not tell whether a PIN is verified, so the modem watches it go by. */
 static bool presents_pin1(struct bytes command)
@@ -46,7 +42,7 @@ static bool presents_pin1(struct bytes command)
 struct bytes sim_transmit(struct sim *sim, struct bytes command)
 {
     const struct bytes answer = seat_transmit(sim->seat, command, sim->answer);
-    if (bytes_equal(answer, BYTES(SW_OK >> 8, SW_OK & 0xFF)) && presents_pin1(command))
+    if (bytes_equal(answer, BYTES_U16(SW_OK)) && presents_pin1(command))
         sim->pin_presented = true;
     return answer;
 }
@@ -110,23 +106,24 @@ struct response sim_command(struct sim *sim, struct apdu command)
     if (response.sw != SW_CHANNEL_UNSUPPORTED)
         return response;
     manage_channel(sim, OPEN_CHANNEL, SIM_OWN_CHANNEL);
-    select_application(sim, SIM_OWN_CHANNEL, USIM_AID);
+    select_application(sim, SIM_OWN_CHANNEL, AID_USIM);
     return exchange_on(sim, SIM_OWN_CHANNEL, command);
 }
 
 /* Hosts differ on whether a path starts with the MF, and on whether it ends with the file. */
 static struct response select_in(struct sim *sim, struct bytes path, uint16_t fid, bool with_fcp)
 {
-    const struct bytes file = BYTES((uint8_t)(fid >> 8), (uint8_t)fid);
+    const struct bytes file = BYTES_U16(fid);
     uint8_t whole[APDU_SHORT_LC_MAX];
     struct byte_writer out = WRITER_OF(whole);
-    write_bytes(&out, bytes_slice(path, bytes_start_with(path, MF_FID) ? FID_LEN : 0, SIZE_MAX));
+    write_bytes(
+        &out, bytes_slice(path, bytes_start_with(path, BYTES_U16(FID_MF)) ? FID_LEN : 0, SIZE_MAX));
     if (out.len < FID_LEN || !bytes_equal(bytes_at(whole + out.len - FID_LEN, FID_LEN), file))
         write_bytes(&out, file);
 
     struct apdu select = {CLA_ISO, INS_SELECT, SELECT_P1_PATH_FROM_MF,
                           with_fcp ? SELECT_P2_FCP : SELECT_P2_NO_DATA, .data = written(&out)};
-    if (fid == MF) {
+    if (fid == FID_MF) {
         select.p1 = SELECT_P1_FID;
         select.data = file;
     }
@@ -139,7 +136,7 @@ struct response sim_select(struct sim *sim, struct bytes path, uint16_t fid, boo
         return select_in(sim, path, fid, with_fcp);
     struct response response = {.sw = SW_FILE_NOT_FOUND};
     for (size_t i = 0; i < COUNT_OF(usual_directories) && response.sw == SW_FILE_NOT_FOUND; i++)
-        response = select_in(sim, BYTES_OF(usual_directories[i]), fid, with_fcp);
+        response = select_in(sim, BYTES_U16(usual_directories[i]), fid, with_fcp);
     return response;
 }
 
@@ -147,7 +144,7 @@ struct response sim_select(struct sim *sim, struct bytes path, uint16_t fid, boo
 static bool pin1_is_enabled(struct sim *sim)
 {
     struct bytes fcp, status, enabled;
-    return tlv_find(sim_select(sim, MF_FID, MF, true).data, TAG_FCP, &fcp) &&
+    return tlv_find(sim_select(sim, BYTES_U16(FID_MF), FID_MF, true).data, TAG_FCP, &fcp) &&
            tlv_find(fcp, TAG_PIN_STATUS, &status) && tlv_find(status, TAG_ENABLED_PINS, &enabled) &&
            enabled.len > 0 && enabled.data[0] & FIRST_PIN;
 }

@@ -70,7 +70,7 @@ void pn532_write_frame(struct byte_writer *out, struct bytes body)
     write_u16(out, START_CODE);
     if (body.len > UINT8_MAX) {
         write_u16(out, CODE_EXTENDED);
-        write_checked(out, BYTES((uint8_t)(body.len >> 8), (uint8_t)body.len));
+        write_checked(out, BYTES_U16(body.len));
     } else {
         write_checked(out, BYTES((uint8_t)body.len));
     }

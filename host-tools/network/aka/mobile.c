@@ -8,7 +8,7 @@ static bool select_application(struct aka_mobile *mobile, struct error *error)
 {
     if (mobile->selected)
         return true;
-    if (mobile->gsm && uicc_select_gsm_directory(mobile->uicc, "SIM", UICC_DF_GSM, error))
+    if (mobile->gsm && uicc_select_gsm_directory(mobile->uicc, "SIM", FID_GSM, error))
         mobile->selected = true;
     else if (!mobile->gsm || error->kind == ERROR_REFUSED)
         mobile->selected = uicc_select_usim(mobile->uicc, error);

@@ -3,11 +3,6 @@
 #include "apdu/tlv.h"
 
 enum {
-    EF_UST = 0x6F38,
-    DF_5GS = 0x5FC0,
-    EF_SUCI_CALC_INFO = 0x4F07,
-    EF_ROUTING_INDICATOR = 0x4F0A,
-
     SERVICE_PRIVACY = 124,
     SERVICE_SUCI_BY_USIM = 125,
     CONTEXT_SUCI = 0x01, /* 7.5.2 */
@@ -76,12 +71,12 @@ static bool conceal(struct uicc *uicc, const struct entropy *entropy, struct suc
                     struct byte_writer *output, struct error *error)
 {
     struct bytes content, public_key;
-    if (!uicc_select(uicc, DF_5GS, error) ||
-        !uicc_read_binary(uicc, EF_ROUTING_INDICATOR, ROUTING_INDICATOR_LEN, &content, error))
+    if (!uicc_select(uicc, FID_5GS, error) ||
+        !uicc_read_binary(uicc, FID_ROUTING_INDICATOR, ROUTING_INDICATOR_LEN, &content, error))
         return false;
     bytes_copy(suci->routing_indicator, bytes_slice(content, 0, ROUTING_INDICATOR_LEN));
 
-    if (!uicc_read_binary(uicc, EF_SUCI_CALC_INFO, 0, &content, error))
+    if (!uicc_read_binary(uicc, FID_SUCI_CALC_INFO, 0, &content, error))
         return false;
     if (!suci_choose_scheme(content, suci, &public_key))
         return fail(error, ERROR_REFUSED, "EF_SUCI_Calc_Info names a key that it does not hold");
@@ -116,7 +111,7 @@ bool usim_get_suci(struct uicc *uicc, const struct entropy *entropy, struct byte
                    struct error *error)
 {
     struct bytes services;
-    if (!uicc_select_usim(uicc, error) || !uicc_read_binary(uicc, EF_UST, 0, &services, error))
+    if (!uicc_select_usim(uicc, error) || !uicc_read_binary(uicc, FID_UST, 0, &services, error))
         return false;
     const bool has_privacy = has_service(services, SERVICE_PRIVACY);
     if (has_privacy && has_service(services, SERVICE_SUCI_BY_USIM))
