@@ -236,9 +236,8 @@ static uint16_t run_get_tmsi(struct exchange *exchange)
 }
 
 static const struct command commands[] = {
-    {CLA_ETSI, INS_CHAIN_REQUEST, "CHAIN REQUEST", TAKES_DATA | GIVES_DATA, run_request},
-    {CLA_ETSI, INS_CHAIN_ACCEPT, "CHAIN ACCEPT", TAKES_DATA | GIVES_DATA | SECRET_ANSWER,
-     run_accept},
+    {CLA_ETSI, INS_CHAIN_REQUEST, "CHAIN REQUEST", BOTH_WAYS, run_request},
+    {CLA_ETSI, INS_CHAIN_ACCEPT, "CHAIN ACCEPT", BOTH_WAYS | SECRET_ANSWER, run_accept},
     {CLA_ETSI, INS_GET_TMSI, "GET TMSI", GIVES_DATA, run_get_tmsi},
     {0},
 };

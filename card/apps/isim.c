@@ -15,8 +15,7 @@ static uint16_t run_authenticate(struct exchange *exchange)
 }
 
 static const struct command commands[] = {
-    {CLA_ISO, INS_AUTHENTICATE, "AUTHENTICATE", TAKES_DATA | GIVES_DATA | SECRET_ANSWER,
-     run_authenticate},
+    {CLA_ISO, INS_AUTHENTICATE, "AUTHENTICATE", BOTH_WAYS | SECRET_ANSWER, run_authenticate},
     {0},
 };
 

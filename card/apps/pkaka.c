@@ -171,9 +171,8 @@ static uint16_t run_get_tmsi(struct exchange *exchange)
 }
 
 static const struct command commands[] = {
-    {CLA_ETSI, INS_PK_IDENTIFY, "PK IDENTIFY", TAKES_DATA | GIVES_DATA, run_identify},
-    {CLA_ETSI, INS_PK_AUTHENTICATE, "PK AUTHENTICATE", TAKES_DATA | GIVES_DATA | SECRET_ANSWER,
-     run_authenticate},
+    {CLA_ETSI, INS_PK_IDENTIFY, "PK IDENTIFY", BOTH_WAYS, run_identify},
+    {CLA_ETSI, INS_PK_AUTHENTICATE, "PK AUTHENTICATE", BOTH_WAYS | SECRET_ANSWER, run_authenticate},
     {CLA_ETSI, INS_GET_TMSI, "GET TMSI", GIVES_DATA, run_get_tmsi},
     {0},
 };

@@ -14,8 +14,7 @@ static uint16_t run_gsm_algorithm(struct exchange *exchange)
 }
 
 static const struct command commands[] = {
-    {CLA_GSM, INS_AUTHENTICATE, "RUN GSM ALGORITHM", TAKES_DATA | GIVES_DATA | SECRET_ANSWER,
-     run_gsm_algorithm},
+    {CLA_GSM, INS_AUTHENTICATE, "RUN GSM ALGORITHM", BOTH_WAYS | SECRET_ANSWER, run_gsm_algorithm},
     {0},
 };
 

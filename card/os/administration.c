@@ -6,10 +6,11 @@
 static uint16_t find_target(struct exchange *exchange, struct file *file)
 {
     const struct apdu *apdu = &exchange->apdu;
-    if (apdu->p2 || (apdu->p1 != BY_FID && exchange->gsm) ||
-        (apdu->p1 != BY_FID && apdu->p1 != BY_PATH_FROM_MF && apdu->p1 != BY_PATH_FROM_DF))
+    if (apdu->p2 || (apdu->p1 != SELECT_P1_FID && exchange->gsm) ||
+        (apdu->p1 != SELECT_P1_FID && apdu->p1 != SELECT_P1_PATH_FROM_MF &&
+         apdu->p1 != SELECT_P1_PATH_FROM_DF))
         return SW_INCORRECT_P1_P2;
-    if (apdu->p1 == BY_FID && apdu->data.len == 0)
+    if (apdu->p1 == SELECT_P1_FID && apdu->data.len == 0)
         return file_find(exchange->store, exchange->channel->ef, file) ? SW_OK : SW_NO_EF_SELECTED;
     const uint16_t sw = selection_resolve(exchange, apdu->p1, apdu->data, file);
     if (sw == SW_OK)
@@ -174,7 +175,7 @@ uint16_t run_delete_file(struct exchange *exchange)
     struct file file;
     if (apdu->p1 || apdu->p2)
         return SW_INCORRECT_P1_P2;
-    uint16_t sw = selection_resolve(exchange, BY_FID, apdu->data, &file);
+    uint16_t sw = selection_resolve(exchange, SELECT_P1_FID, apdu->data, &file);
     /* Here an ADF does answer to the FID that it was created with. */
     if (sw == SW_FILE_NOT_FOUND &&
         file_find(exchange->store, path_follow(channel->df, apdu->data), &file) && !file.hidden)
@@ -235,7 +236,7 @@ uint16_t run_resize_file(struct exchange *exchange)
     if (!tlv_find(objects, TAG_FID, &fid) || fid.len != sizeof(uint16_t) ||
         !tlv_find(objects, TAG_FILE_SIZE, &size) || size.len == 0 || size.len > sizeof(uint32_t))
         return SW_WRONG_DATA;
-    sw = selection_resolve(exchange, BY_FID, fid, &ef);
+    sw = selection_resolve(exchange, SELECT_P1_FID, fid, &ef);
     if (sw == SW_OK && (ef.kind == FILE_DIRECTORY || ef.kind == FILE_CYCLIC))
         sw = SW_WRONG_STRUCTURE;
     if (sw == SW_OK)

@@ -1,7 +1,6 @@
 #include "card/os/commands.h"
 
 enum {
-    BOTH_WAYS = TAKES_DATA | GIVES_DATA,
     TAKES_PIN = TAKES_DATA | SECRET_DATA,
 };
 

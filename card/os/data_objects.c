@@ -1,17 +1,11 @@
 /* RETRIEVE DATA and SET DATA, on BER-TLV files: TS 102 221 11.3. */
+#include "apdu/parameters.h"
 #include "apdu/tlv.h"
 #include "card/os/commands.h"
 #include "card/os/selection.h"
 
 #include <stdio.h>
 #include <string.h>
-
-/* P2, table 11.35 */
-enum block {
-    NEXT_BLOCK = 0x00,
-    PREVIOUS_BLOCK = 0x40,
-    FIRST_BLOCK = 0x80, /* + SFI */
-};
 
 enum {
     TAG_LIST = 0x5C,

@@ -1,12 +1,11 @@
 #include "card/os/fcp.h"
 
+#include "apdu/parameters.h"
 #include "apdu/tlv.h"
 
 #include <string.h>
 
 enum {
-    SHAREABLE = 0x40,
-    INTERNAL_EF = 0x08,
     DATA_CODING = 0x21,
     USABLE_WHEN_DEACTIVATED = 0x40,
 
@@ -26,7 +25,7 @@ enum {
 
 bool file_is_deactivated(const struct file *file)
 {
-    return (file->life_cycle & ~0x02) == LIFE_DEACTIVATED;
+    return (file->life_cycle & ~LIFE_ANY_BIT) == LIFE_DEACTIVATED;
 }
 
 bool file_is_usable(const struct file *file)
@@ -47,10 +46,10 @@ bool file_size_is_valid(const struct file *file)
 static void read_descriptor(struct byte_reader *in, struct file *file)
 {
     const uint8_t descriptor = read_u8(in);
-    const int type = descriptor & ~SHAREABLE;
+    const int type = descriptor & ~DESCRIPTOR_SHAREABLE;
     read_u8(in);
-    file->shareable = descriptor & SHAREABLE;
-    file->kind = (enum file_kind)(type < FILE_DIRECTORY ? type & ~INTERNAL_EF : type);
+    file->shareable = descriptor & DESCRIPTOR_SHAREABLE;
+    file->kind = (enum file_kind)(type < FILE_DIRECTORY ? type & ~DESCRIPTOR_INTERNAL : type);
     if (file->kind == FILE_LINEAR || file->kind == FILE_CYCLIC) {
         file->record_len = read_u16(in);
         const size_t count = reader_has_more(in) ? read_u8(in) : 0;
@@ -102,7 +101,7 @@ static bool read_object(const struct tlv *object, struct file *file)
 bool fcp_decode_at(struct bytes objects, struct path path, struct file *file)
 {
     /* 11.1.1.4.8: unless an object says otherwise, the SFI is the low bits of the FID. */
-    const uint8_t implied_sfi = (uint8_t)((path_fid(path) & 0x1F) % (SFI_MAX + 1));
+    const uint8_t implied_sfi = (uint8_t)((path_fid(path) & SFI_MASK) % (SFI_MAX + 1));
     struct byte_reader in = reader_of(objects);
     *file = (struct file){.path = path, .life_cycle = LIFE_ACTIVATED, .sfi = implied_sfi};
     for (struct tlv object; tlv_next(&in, &object);)
@@ -134,7 +133,7 @@ bool fcp_decode_stored(struct bytes stored, struct path path, struct file *file)
 static void write_descriptor(struct byte_writer *out, const struct file *file)
 {
     const size_t start = tlv_open(out, TAG_DESCRIPTOR);
-    write_u8(out, (uint8_t)(file->kind | (file->shareable ? SHAREABLE : 0)));
+    write_u8(out, (uint8_t)(file->kind | (file->shareable ? DESCRIPTOR_SHAREABLE : 0)));
     write_u8(out, DATA_CODING);
     if (file->record_len) {
         write_u16(out, (uint16_t)file->record_len);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "apdu/aid.h"
+#include "apdu/select.h"
 #include "card/os/path.h"
 
 enum {
@@ -11,36 +12,6 @@ enum {
     SFI_MAX = 30,
     SECURITY_MAX = 100,
     FCP_MAX = 200,
-};
-
-enum fcp_tag {
-    TAG_FCP = 0x62,
-    TAG_FILE_SIZE = 0x80,
-    TAG_DESCRIPTOR = 0x82,
-    TAG_FID = 0x83,
-    TAG_DF_NAME = 0x84,
-    TAG_SFI = 0x88,
-    TAG_LIFE_CYCLE = 0x8A,
-    TAG_SECURITY_REFERENCED = 0x8B,
-    TAG_SECURITY_COMPACT = 0x8C,
-    TAG_PROPRIETARY = 0xA5,
-    TAG_SECURITY_EXPANDED = 0xAB,
-    TAG_PIN_STATUS = 0xC6,
-};
-
-/* The file descriptor byte without its shareable bit, table 11.5 */
-enum file_kind {
-    FILE_TRANSPARENT = 0x01,
-    FILE_LINEAR = 0x02,
-    FILE_CYCLIC = 0x06,
-    FILE_DIRECTORY = 0x38,
-    FILE_BER_TLV = 0x39,
-};
-
-/* Table 11.7b */
-enum life_cycle {
-    LIFE_DEACTIVATED = 0x04,
-    LIFE_ACTIVATED = 0x05,
 };
 
 /* The views point into what was decoded. */

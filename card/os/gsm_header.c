@@ -4,9 +4,6 @@
 #include "card/os/pins.h"
 
 enum {
-    TYPE_MF = 0x01,
-    TYPE_DF = 0x02,
-    TYPE_EF = 0x04,
     /* File characteristics: clock stop, and the 3 V and 1.8 V technologies of TS 31.101 */
     CHARACTERISTICS = 0x33,
     CHV1_DISABLED = 0x80,
@@ -15,8 +12,6 @@ enum {
     CODE_INITIALISED = 0x80,
 
     INCREASE_ALLOWED = 0x40,
-    NOT_INVALIDATED = 0x01,
-    USABLE_WHEN_INVALIDATED = 0x04,
     EF_DATA_LEN = 2,
 };
 
@@ -27,11 +22,6 @@ enum level {
     CHV2 = 0x2,
     ADM = 0x4,
     NEV = 0xF
-};
-enum structure {
-    TRANSPARENT = 0x00,
-    LINEAR_FIXED = 0x01,
-    CYCLIC = 0x03
 };
 
 /* The weakest level that the file's rule accepts. */
@@ -58,16 +48,18 @@ static void write_ef(struct byte_writer *out, const struct store *store, const s
     const enum level increase = cyclic ? level_of(store, ef, OP_INCREASE) : NEV;
     write_u16(out, (uint16_t)ef->size);
     write_u16(out, path_fid(ef->path));
-    write_u8(out, TYPE_EF);
+    write_u8(out, GSM_TYPE_EF);
     write_u8(out, increase == NEV ? 0 : INCREASE_ALLOWED);
     write_u8(out, nibbles(level_of(store, ef, OP_READ), level_of(store, ef, OP_UPDATE)));
     write_u8(out, nibbles(increase, 0));
     write_u8(out, nibbles(level_of(store, ef, OP_ACTIVATE), level_of(store, ef, OP_DEACTIVATE)));
-    write_u8(out, !file_is_deactivated(ef) ? NOT_INVALIDATED
-                  : file_is_usable(ef)     ? USABLE_WHEN_INVALIDATED
+    write_u8(out, !file_is_deactivated(ef) ? GSM_NOT_INVALIDATED
+                  : file_is_usable(ef)     ? GSM_USABLE_WHEN_INVALIDATED
                                            : 0);
     write_u8(out, EF_DATA_LEN);
-    write_u8(out, cyclic ? CYCLIC : ef->kind == FILE_LINEAR ? LINEAR_FIXED : TRANSPARENT);
+    write_u8(out, cyclic                    ? GSM_CYCLIC
+                  : ef->kind == FILE_LINEAR ? GSM_LINEAR_FIXED
+                                            : GSM_TRANSPARENT);
     write_u8(out, (uint8_t)ef->record_len);
 }
 
@@ -88,7 +80,7 @@ static void write_directory(struct byte_writer *out, const struct store *store,
     }
     write_u16(out, (uint16_t)min_size(files_free_space(store), UINT16_MAX));
     write_u16(out, path_fid(df->path));
-    write_u8(out, df->path.depth == 1 ? TYPE_MF : TYPE_DF);
+    write_u8(out, df->path.depth == 1 ? GSM_TYPE_MF : GSM_TYPE_DF);
     write_fill(out, 0, 5);
     write_u8(out, DIRECTORY_DATA_LEN);
     write_u8(out,

@@ -4,7 +4,6 @@
 
 enum {
     TAG_KEY_REFERENCE = 0x83,
-    TAG_PS_DO = 0x90,
     LOCAL_KEY = 0x80,
 };
 

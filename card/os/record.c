@@ -1,31 +1,24 @@
 /* READ RECORD, UPDATE RECORD and INCREASE: TS 102 221 11.1.5, 11.1.6 and 11.1.8. */
+#include "apdu/parameters.h"
 #include "card/os/commands.h"
 #include "card/os/selection.h"
 
 enum {
-    MODE_BITS = 3,
     GSM_INCREASE_LEN = 3,
     INCREASE_MAX = 127,
 };
 
-/* Table 11.11 */
-enum record_mode {
-    NEXT = 2,
-    PREVIOUS = 3,
-    ABSOLUTE = 4
-};
-
 static enum record_mode mode_of(const struct apdu *apdu)
 {
-    return apdu->p2 & ((1U << MODE_BITS) - 1);
+    return apdu->p2 & RECORD_MODE_MASK;
 }
 
 static uint16_t open_records(struct exchange *exchange, enum operation operation, struct file *ef)
 {
     const struct apdu *apdu = &exchange->apdu;
-    if (mode_of(apdu) < NEXT || mode_of(apdu) > ABSOLUTE)
+    if (mode_of(apdu) < RECORD_NEXT || mode_of(apdu) > RECORD_ABSOLUTE)
         return SW_INCORRECT_P1_P2;
-    return selection_open_ef(exchange, apdu->p2 >> MODE_BITS, RECORD_FILES, operation, ef);
+    return selection_open_ef(exchange, apdu->p2 >> P2_SFI_SHIFT, RECORD_FILES, operation, ef);
 }
 
 /* 8.2.2.2 and 8.2.2.3: finds the record, and moves the pointer in the modes that do. */
@@ -35,14 +28,14 @@ static uint16_t locate(struct exchange *exchange, const struct file *ef, size_t 
     const enum record_mode mode = mode_of(&exchange->apdu);
     const bool wraps = ef->kind == FILE_CYCLIC;
     size_t record = exchange->apdu.p1 ? exchange->apdu.p1 : current;
-    if (mode == NEXT)
+    if (mode == RECORD_NEXT)
         record = wraps && current == count ? 1 : current + 1;
-    else if (mode == PREVIOUS)
+    else if (mode == RECORD_PREVIOUS)
         record = current == 0 || (wraps && current == 1) ? count : current - 1;
 
     if (record == 0 || record > count)
         return SW_RECORD_NOT_FOUND;
-    if (mode != ABSOLUTE)
+    if (mode != RECORD_ABSOLUTE)
         exchange->channel->record = (uint8_t)record;
     *offset = (record - 1) * ef->record_len;
     return SW_OK;
@@ -79,7 +72,7 @@ uint16_t run_update_record(struct exchange *exchange)
     uint16_t sw = open_records(exchange, OP_UPDATE, &ef);
     if (sw != SW_OK)
         return sw;
-    if (ef.kind == FILE_CYCLIC && mode_of(&exchange->apdu) != PREVIOUS)
+    if (ef.kind == FILE_CYCLIC && mode_of(&exchange->apdu) != RECORD_PREVIOUS)
         return SW_WRONG_STRUCTURE;
     if (data.len != ef.record_len)
         return (uint16_t)(SW_WRONG_LENGTH | (exchange->gsm ? ef.record_len : 0));

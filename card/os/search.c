@@ -1,11 +1,11 @@
 /* SEARCH RECORD (TS 102 221 11.1.7), and its ancestor SEEK (TS 51.011 9.2.7). */
+#include "apdu/parameters.h"
 #include "card/os/commands.h"
 #include "card/os/selection.h"
 
 #include <string.h>
 
 enum {
-    MODE_BITS = 3,
     MODE = 0x07,
     /* P2, table 11.12 */
     ENHANCED = 6,
@@ -106,7 +106,7 @@ uint16_t run_search_record(struct exchange *exchange)
     struct file ef;
     uint16_t sw = read_search(apdu, &search);
     if (sw == SW_OK)
-        sw = selection_open_ef(exchange, apdu->p2 >> MODE_BITS, RECORD_FILES, OP_READ, &ef);
+        sw = selection_open_ef(exchange, apdu->p2 >> P2_SFI_SHIFT, RECORD_FILES, OP_READ, &ef);
     if (sw != SW_OK)
         return sw;
 

@@ -11,7 +11,6 @@ enum {
     ANSWER = 0x0C,
     ANSWER_FMD = 0x08,
     ANSWER_NOTHING = 0x0C,
-    END_SESSION = 0x40,
     ANSWER_FCP = 0x00,
     ANSWER_DF_NAME = 0x01,
     APPLICATION_STATUS_MAX = 0x02,
@@ -73,7 +72,7 @@ static uint16_t select_in_gsm(struct exchange *exchange)
     struct file file;
     if (apdu->p1 || apdu->p2)
         return SW_INCORRECT_P1_P2;
-    const uint16_t sw = selection_resolve(exchange, BY_FID, apdu->data, &file);
+    const uint16_t sw = selection_resolve(exchange, SELECT_P1_FID, apdu->data, &file);
     if (sw != SW_OK)
         return sw == SW_WRONG_LENGTH ? SW_WRONG_LENGTH | 2 : sw;
     selection_enter(exchange->channel, &file);
@@ -87,9 +86,10 @@ static uint16_t find_and_enter(struct exchange *exchange, struct file *file)
 {
     const struct apdu *apdu = &exchange->apdu;
     const struct bytes data =
-        apdu->p1 == BY_FID && apdu->data.len == 0 ? BYTES_U16(FID_MF) : apdu->data;
-    const uint16_t sw = apdu->p1 == BY_DF_NAME ? find_by_name(exchange, file)
-                                               : selection_resolve(exchange, apdu->p1, data, file);
+        apdu->p1 == SELECT_P1_FID && apdu->data.len == 0 ? BYTES_U16(FID_MF) : apdu->data;
+    const uint16_t sw = apdu->p1 == SELECT_P1_AID
+                            ? find_by_name(exchange, file)
+                            : selection_resolve(exchange, apdu->p1, data, file);
     if (sw == SW_OK)
         selection_enter(exchange->channel, file);
     return sw;
@@ -100,13 +100,14 @@ uint16_t run_select(struct exchange *exchange)
     const struct apdu *apdu = &exchange->apdu;
     if (exchange->gsm)
         return select_in_gsm(exchange);
-    const int allowed = apdu->p1 == BY_DF_NAME ? ANSWER | OCCURRENCE | END_SESSION : ANSWER;
+    const int allowed =
+        apdu->p1 == SELECT_P1_AID ? ANSWER | OCCURRENCE | SELECT_P2_TERMINATION : ANSWER;
     if (apdu->p2 & ~allowed || (apdu->p2 & ANSWER) == ANSWER_FMD)
         return SW_INCORRECT_P1_P2;
 
     struct file file;
-    const uint16_t sw =
-        apdu->p2 & END_SESSION ? end_application(exchange, &file) : find_and_enter(exchange, &file);
+    const uint16_t sw = apdu->p2 & SELECT_P2_TERMINATION ? end_application(exchange, &file)
+                                                         : find_and_enter(exchange, &file);
     if (sw != SW_OK)
         return sw;
     if ((apdu->p2 & ANSWER) != ANSWER_NOTHING)

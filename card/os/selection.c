@@ -1,8 +1,6 @@
 #include "card/os/selection.h"
 
-enum {
-    P1_NAMES_SFI = 0x80,
-};
+#include "apdu/parameters.h"
 
 /* An ADF is reached by its name alone, and then as 7FFF. */
 static bool find_reachable(const struct store *store, struct path path, struct file *file)
@@ -50,25 +48,26 @@ static uint16_t found_if(bool found)
     return found ? SW_OK : SW_FILE_NOT_FOUND;
 }
 
-uint16_t selection_resolve(const struct exchange *exchange, enum selection_mode mode,
+uint16_t selection_resolve(const struct exchange *exchange, enum select_parameter mode,
                            struct bytes data, struct file *file)
 {
     const struct path df = exchange->channel->df;
     const uint16_t fid = data.len == FID_LEN ? (uint16_t)load_uint(data.data, FID_LEN) : 0;
     switch (mode) {
-    case BY_FID:
+    case SELECT_P1_FID:
         return data.len == FID_LEN ? found_if(find_by_fid(exchange, fid, file)) : SW_WRONG_LENGTH;
-    case BY_CHILD_DF:
+    case SELECT_P1_CHILD:
         return data.len == FID_LEN ? found_if(find_df(exchange->store, path_child(df, fid), file))
                                    : SW_WRONG_LENGTH;
-    case BY_PARENT_DF:
+    case SELECT_P1_PARENT:
         return data.len == 0 ? found_if(file_find(exchange->store, path_parent(df), file))
                              : SW_WRONG_LENGTH;
-    case BY_PATH_FROM_MF:
-    case BY_PATH_FROM_DF:
+    case SELECT_P1_PATH_FROM_MF:
+    case SELECT_P1_PATH_FROM_DF:
         if (data.len == 0 || data.len % FID_LEN != 0)
             return SW_WRONG_LENGTH;
-        return found_if(find_by_path(exchange, mode == BY_PATH_FROM_MF ? PATH_MF : df, data, file));
+        return found_if(
+            find_by_path(exchange, mode == SELECT_P1_PATH_FROM_MF ? PATH_MF : df, data, file));
     default:
         return SW_INCORRECT_P1_P2;
     }

@@ -3,16 +3,6 @@
 
 #include "card/os/access.h"
 
-/* P1 of SELECT, table 11.1 */
-enum selection_mode {
-    BY_FID = 0x00,
-    BY_CHILD_DF = 0x01,
-    BY_PARENT_DF = 0x03,
-    BY_DF_NAME = 0x04,
-    BY_PATH_FROM_MF = 0x08,
-    BY_PATH_FROM_DF = 0x09,
-};
-
 /* Sets of file structures */
 enum structures {
     TRANSPARENT_FILES = 1 << 0,
@@ -23,7 +13,7 @@ enum structures {
 };
 
 /* The file that `data` names, in any mode but by DF name. */
-uint16_t selection_resolve(const struct exchange *exchange, enum selection_mode mode,
+uint16_t selection_resolve(const struct exchange *exchange, enum select_parameter mode,
                            struct bytes data, struct file *file);
 void selection_enter(struct channel *channel, const struct file *file);
 

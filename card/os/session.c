@@ -1,11 +1,10 @@
 /* The commands that concern the session, and no file. */
+#include "apdu/parameters.h"
 #include "apdu/tlv.h"
 #include "card/os/commands.h"
 #include "card/os/t0.h"
 
 enum {
-    OPEN_CHANNEL = 0x00,
-    CLOSE_CHANNEL = 0x80,
     TAG_TERMINAL_CAPABILITY = 0xA9,
 };
 

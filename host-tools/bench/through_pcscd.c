@@ -1,4 +1,5 @@
 /* Round trips from a PC/SC client through a private pcscd to a card in a third process. */
+#include "apdu/select.h"
 #include "apdu/sw.h"
 #include "bench/null_card.h"
 #include "bench/workload.h"
@@ -42,11 +43,12 @@ static void serve_null_card(const struct private_pcscd *pcscd, struct error *err
 
 static bool select_mf(struct link *link, struct laps *laps, struct error *error)
 {
+    const struct bytes select = BYTES(CLA_ISO, INS_SELECT, SELECT_P1_FID, SELECT_P2_NO_DATA,
+                                      FID_LEN, FID_MF >> 8, FID_MF & 0xFF);
     while (laps_wanted(laps)) {
         struct response response;
         lap_start(laps);
-        if (!link_transmit(link, BYTES(CLA_ISO, INS_SELECT, 0x00, 0x0C, 2, 0x3F, 0x00), &response,
-                           error))
+        if (!link_transmit(link, select, &response, error))
             return false;
         lap_end(laps, 1);
         if (response.sw != SW_OK)

@@ -2,6 +2,7 @@
 
 #include "apdu/aid.h"
 #include "apdu/names.h"
+#include "apdu/parameters.h"
 #include "apdu/sw.h"
 #include "terminal/content.h"
 #include "terminal/uicc.h"
@@ -9,7 +10,6 @@
 #include <string.h>
 
 enum {
-    RECORD_ABSOLUTE = 0x04,
     READ_MAX = 255,
     OFFSET_MAX = 0x7FFF,
 };

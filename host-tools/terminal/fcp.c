@@ -1,27 +1,21 @@
 #include "terminal/fcp.h"
 
+#include "apdu/parameters.h"
+#include "apdu/select.h"
 #include "apdu/tlv.h"
 
-enum {
-    TAG_FCP = 0x62,
-    TAG_SIZE = 0x80,
-    TAG_DESCRIPTOR = 0x82,
-    TAG_FID = 0x83,
-    TAG_DF_NAME = 0x84,
-    TAG_SFI = 0x88,
-    TAG_LIFE_CYCLE = 0x8A,
-};
-
-/* TS 102 221 table 11.5, without the bit that says "shareable" */
+/* TS 102 221 table 11.5 */
 static bool read_structure(uint8_t descriptor, enum fcp_structure *structure)
 {
     static const uint8_t codes[] = {
-        [FCP_DIRECTORY] = 0x38, [FCP_TRANSPARENT] = 0x01, [FCP_LINEAR] = 0x02,
-        [FCP_CYCLIC] = 0x06,    [FCP_BER_TLV] = 0x39,
+        [FCP_DIRECTORY] = FILE_DIRECTORY, [FCP_TRANSPARENT] = FILE_TRANSPARENT,
+        [FCP_LINEAR] = FILE_LINEAR,       [FCP_CYCLIC] = FILE_CYCLIC,
+        [FCP_BER_TLV] = FILE_BER_TLV,
     };
-    const uint8_t internal = (descriptor & 0x38) == 0x08 ? 0x08 : 0;
+    const uint8_t internal =
+        (descriptor & FILE_DIRECTORY) == DESCRIPTOR_INTERNAL ? DESCRIPTOR_INTERNAL : 0;
     for (size_t i = 0; i < COUNT_OF(codes); i++) {
-        if ((descriptor & ~0x40) == (codes[i] | internal)) {
+        if ((descriptor & ~DESCRIPTOR_SHAREABLE) == (codes[i] | internal)) {
             *structure = (enum fcp_structure)i;
             return true;
         }
@@ -35,7 +29,7 @@ static uint8_t find_sfi(struct bytes objects)
     struct bytes value;
     if (tlv_find(objects, TAG_SFI, &value))
         return value.len ? value.data[0] >> 3 : 0;
-    return tlv_find(objects, TAG_FID, &value) && value.len == 2 ? value.data[1] & 0x1F : 0;
+    return tlv_find(objects, TAG_FID, &value) && value.len == 2 ? value.data[1] & SFI_MASK : 0;
 }
 
 static bool parse_template(struct bytes objects, struct fcp *fcp)
@@ -50,10 +44,10 @@ static bool parse_template(struct bytes objects, struct fcp *fcp)
     fcp->record_len = read_u16(&descriptor);
     fcp->record_count = read_u8(&descriptor);
 
-    if (tlv_find(objects, TAG_SIZE, &value) && value.len <= 4)
+    if (tlv_find(objects, TAG_FILE_SIZE, &value) && value.len <= 4)
         fcp->size = (size_t)load_uint(value.data, value.len);
     if (tlv_find(objects, TAG_LIFE_CYCLE, &value) && value.len == 1)
-        fcp->deactivated = (value.data[0] & 0xFD) == 0x04;
+        fcp->deactivated = (value.data[0] & ~LIFE_ANY_BIT) == LIFE_DEACTIVATED;
     if (fcp->structure != FCP_DIRECTORY)
         fcp->sfi = find_sfi(objects);
     else if (tlv_find(objects, TAG_DF_NAME, &value))
@@ -63,14 +57,6 @@ static bool parse_template(struct bytes objects, struct fcp *fcp)
 
 static bool parse_gsm(struct bytes answer, struct fcp *fcp)
 {
-    enum {
-        TYPE_MF = 1,
-        TYPE_DF = 2,
-        TYPE_EF = 4,
-        TRANSPARENT = 0,
-        LINEAR = 1,
-        VALID = 0x01
-    };
     struct byte_reader in = reader_of(answer);
     read_u16(&in);
     const size_t size = read_u16(&in);
@@ -80,14 +66,14 @@ static bool parse_gsm(struct bytes answer, struct fcp *fcp)
     const uint8_t status = read_u8(&in);
     read_u8(&in); /* the length of the rest */
     const uint8_t structure = read_u8(&in);
-    if (in.failed || type != TYPE_EF)
-        return !in.failed && (type == TYPE_MF || type == TYPE_DF);
+    if (in.failed || type != GSM_TYPE_EF)
+        return !in.failed && (type == GSM_TYPE_MF || type == GSM_TYPE_DF);
 
-    fcp->structure = structure == TRANSPARENT ? FCP_TRANSPARENT
-                     : structure == LINEAR    ? FCP_LINEAR
-                                              : FCP_CYCLIC;
+    fcp->structure = structure == GSM_TRANSPARENT    ? FCP_TRANSPARENT
+                     : structure == GSM_LINEAR_FIXED ? FCP_LINEAR
+                                                     : FCP_CYCLIC;
     fcp->size = size;
-    fcp->deactivated = !(status & VALID);
+    fcp->deactivated = !(status & GSM_NOT_INVALIDATED);
     fcp->record_len = read_u8(&in);
     fcp->record_count = fcp->record_len ? size / fcp->record_len : 0;
     return true;

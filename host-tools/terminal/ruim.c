@@ -1,10 +1,10 @@
 #include "terminal/ruim.h"
 
+#include "apdu/parameters.h"
 #include "apdu/sw.h"
 #include "card/crypto/secret.h"
 
 enum {
-    RECORD_PREVIOUS = 0x03,
     DATA_MAX = 17, /* that of RUN CAVE */
 };
 

@@ -1,6 +1,7 @@
 #include "terminal/trace.h"
 
 #include "apdu/hex.h"
+#include "apdu/parameters.h"
 #include "apdu/sw.h"
 #include "terminal/content.h"
 
@@ -61,14 +62,9 @@ static void print_key_reference(FILE *out, const struct apdu *apdu)
 
 static void print_record_mode(FILE *out, const struct apdu *apdu)
 {
-    enum {
-        MODE_MASK = 0x07,
-        NEXT = 2,
-        PREVIOUS = 3
-    };
-    const int mode = apdu->p2 & MODE_MASK;
-    if (mode == NEXT || mode == PREVIOUS)
-        fprintf(out, ", %s record", mode == NEXT ? "next" : "previous");
+    const int mode = apdu->p2 & RECORD_MODE_MASK;
+    if (mode == RECORD_NEXT || mode == RECORD_PREVIOUS)
+        fprintf(out, ", %s record", mode == RECORD_NEXT ? "next" : "previous");
     else if (apdu->p1)
         fprintf(out, ", record %d", apdu->p1);
     else
@@ -77,7 +73,7 @@ static void print_record_mode(FILE *out, const struct apdu *apdu)
 
 static unsigned binary_offset(const struct origin *origin)
 {
-    return origin->p1 & 0x80 ? origin->p2 : (unsigned)origin->p1 << 8 | origin->p2;
+    return origin->p1 & P1_NAMES_SFI ? origin->p2 : (unsigned)origin->p1 << 8 | origin->p2;
 }
 
 static void print_parameters(FILE *out, const struct observation *seen)

@@ -1,12 +1,10 @@
 #include "terminal/tracker.h"
 
+#include "apdu/parameters.h"
 #include "apdu/sw.h"
 
 enum {
     NO_SFI = 0,
-    SFI_MASK = 0x1F,
-    P1_HOLDS_SFI = 0x80,
-    P1_OPEN_CHANNEL = 0x00,
     P2_GSM_CONTEXT = 0x80,
     P2_3G_CONTEXT = 0x81,
     TAG_SUCCESS = 0xDB,
@@ -33,14 +31,14 @@ static bool find_sfi(const struct apdu *apdu, uint8_t *sfi)
     case INS_READ_BINARY:
     case INS_UPDATE_BINARY:
     case INS_INCREASE:
-        *sfi = apdu->p1 & P1_HOLDS_SFI ? apdu->p1 : NO_SFI;
+        *sfi = apdu->p1 & P1_NAMES_SFI ? apdu->p1 : NO_SFI;
         return true;
     case INS_READ_RECORD:
     case INS_UPDATE_RECORD:
-        *sfi = apdu->p2 >> 3;
+        *sfi = apdu->p2 >> P2_SFI_SHIFT;
         return true;
     case INS_SEARCH_RECORD:
-        *sfi = apdu->cla == CLA_GSM ? NO_SFI : apdu->p2 >> 3;
+        *sfi = apdu->cla == CLA_GSM ? NO_SFI : apdu->p2 >> P2_SFI_SHIFT;
         return true;
     case INS_RETRIEVE_DATA:
     case INS_SET_DATA:
@@ -112,7 +110,7 @@ static void manage_channel(struct tracker *tracker, const struct observation *se
 {
     const struct bytes answer = seen->response.data;
     const uint8_t opener = seen->origin.channel;
-    const bool opens = seen->apdu.p1 == P1_OPEN_CHANNEL;
+    const bool opens = seen->apdu.p1 == OPEN_CHANNEL;
     const uint8_t number = answer.len ? answer.data[0] : seen->apdu.p2;
     struct position start = {0};
     if (opens) {

@@ -1,5 +1,6 @@
 #include "terminal/uicc.h"
 
+#include "apdu/parameters.h"
 #include "apdu/select.h"
 #include "apdu/sw.h"
 #include "card/crypto/secret.h"
@@ -9,7 +10,6 @@
 #include <string.h>
 
 enum {
-    RECORD_ABSOLUTE = 0x04,
     KEY_PIN1 = 0x01,
     CONTEXT_GSM = 0x80,
     CONTEXT_3G = 0x81,

@@ -3,6 +3,7 @@
 #include "apdu/bcd.h"
 #include "apdu/fid.h"
 #include "apdu/hex.h"
+#include "apdu/parameters.h"
 #include "apdu/sw.h"
 #include "reader/modem/modem.h"
 
@@ -13,7 +14,6 @@ enum {
     PATH_LEN_MAX = 16,
     PIN_DIGITS_MIN = 4,
     COMMAND_MAX = AT_LINE_MAX / 2,
-    FIRST_BLOCK = 0x80, /* in P2 of RETRIEVE DATA and SET DATA */
     AKA_CONTEXT = 0x07, /* in P2 of AUTHENTICATE; 0 is the GSM context */
 };
 

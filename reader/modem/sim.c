@@ -2,19 +2,13 @@
 
 #include "apdu/aid.h"
 #include "apdu/fid.h"
+#include "apdu/parameters.h"
 #include "apdu/select.h"
 #include "apdu/sw.h"
 #include "apdu/tlv.h"
 
-/* TS 102 221 8.3, 11.1.1.3 and 11.1.17 */
 enum {
-    OPEN_CHANNEL = 0x00,
-    CLOSE_CHANNEL = 0x80,
-
-    TAG_FCP = 0x62,
-    TAG_PIN_STATUS = 0xC6,
-    TAG_ENABLED_PINS = 0x90,
-    FIRST_PIN = 0x80, /* the card lists PIN1 first */
+    FIRST_PIN = 0x80, /* in the PS_DO; the card lists PIN1 first */
 };
 
 /* The current ADF of the modem's own channel is the USIM. */
@@ -145,7 +139,7 @@ static bool pin1_is_enabled(struct sim *sim)
 {
     struct bytes fcp, status, enabled;
     return tlv_find(sim_select(sim, BYTES_U16(FID_MF), FID_MF, true).data, TAG_FCP, &fcp) &&
-           tlv_find(fcp, TAG_PIN_STATUS, &status) && tlv_find(status, TAG_ENABLED_PINS, &enabled) &&
+           tlv_find(fcp, TAG_PIN_STATUS, &status) && tlv_find(status, TAG_PS_DO, &enabled) &&
            enabled.len > 0 && enabled.data[0] & FIRST_PIN;
 }
 

@@ -3,7 +3,6 @@
 #include "card/os/pins.h"
 
 enum {
-    BOTH_WAYS = TAKES_DATA | GIVES_DATA,
     GIVES_KEYS = BOTH_WAYS | SECRET_ANSWER,
 };
 

@@ -115,8 +115,7 @@ static void before_read(struct exchange *exchange, const struct file *ef)
 }
 
 static const struct command commands[] = {
-    {CLA_ISO, INS_AUTHENTICATE, "AUTHENTICATE", TAKES_DATA | GIVES_DATA | SECRET_ANSWER,
-     run_authenticate},
+    {CLA_ISO, INS_AUTHENTICATE, "AUTHENTICATE", BOTH_WAYS | SECRET_ANSWER, run_authenticate},
     {CLA_ETSI, INS_GET_IDENTITY, "GET IDENTITY", GIVES_DATA, run_get_identity},
     {0},
 };
