@@ -6,7 +6,7 @@
 static uint8_t key_reference(const struct exchange *exchange)
 {
     const struct apdu *apdu = &exchange->apdu;
-    if (exchange->gsm && apdu->p2 == 2)
+    if (exchange->gsm && apdu->p2 == KEY_CHV2)
         return KEY_PIN2;
     if (exchange->gsm && apdu->p2 == 0 && apdu->ins == INS_UNBLOCK_PIN)
         return KEY_PIN1;
@@ -73,7 +73,7 @@ static uint16_t read_new_pin(const struct exchange *exchange, const struct pin *
     *value = bytes_slice(exchange->apdu.data, PIN_LEN, PIN_LEN);
     if (exchange->apdu.data.len != 2 * PIN_LEN)
         return wrong_length(exchange, 2 * PIN_LEN);
-    return pin->reference == KEY_ADM1 || pin_is_well_formed(*value) ? SW_OK : SW_WRONG_DATA;
+    return pin->reference == KEY_ADM1 || is_pin(bytes_trim(*value, 0xFF)) ? SW_OK : SW_WRONG_DATA;
 }
 
 static bool asks_for_counter(const struct exchange *exchange)

@@ -44,15 +44,6 @@ uint8_t code_tries_left(const struct store *store, const struct code *code)
     return tries < code->tries_max ? (uint8_t)tries : code->tries_max;
 }
 
-bool pin_is_well_formed(struct bytes value)
-{
-    const struct bytes digits = bytes_trim(value, 0xFF);
-    for (size_t i = 0; i < digits.len; i++)
-        if (digits.data[i] < '0' || digits.data[i] > '9')
-            return false;
-    return value.len == PIN_LEN && digits.len >= PIN_MIN_DIGITS;
-}
-
 static bool is_satisfied(const struct exchange *exchange, const struct pin *pin)
 {
     return !pin_is_enabled(exchange->store, pin) ||

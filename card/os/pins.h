@@ -1,20 +1,12 @@
 /* The card's secret codes (TS 102 221 9.5), which all applications share. */
 #pragma once
 
+#include "apdu/pin.h"
 #include "card/os/application.h"
 
 enum {
-    PIN_LEN = 8,
-    PIN_MIN_DIGITS = 4,
     PIN_TRIES = 3,
     PUK_TRIES = 10,
-};
-
-/* Table 9.3 */
-enum key_reference {
-    KEY_PIN1 = 0x01,
-    KEY_ADM1 = 0x0A,
-    KEY_PIN2 = 0x81,
 };
 
 /* A code and its counter, by the names of their items, which are those of their settings. */
@@ -37,8 +29,6 @@ const struct pin *pin_find(uint8_t reference);
 unsigned pin_bit(uint8_t reference);
 bool pin_is_enabled(const struct store *store, const struct pin *pin);
 uint8_t code_tries_left(const struct store *store, const struct code *code);
-/* Four to eight digits, padded with FF. */
-bool pin_is_well_formed(struct bytes value);
 
 /* The set of keys that are disabled, or verified and not blocked since. */
 unsigned pins_satisfied(const struct exchange *exchange);

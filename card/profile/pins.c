@@ -13,8 +13,7 @@ static bool put_code(struct draft *draft, const struct setting *setting, struct 
 {
     uint8_t padded[PIN_LEN];
     char tries[STORE_KEY_SIZE];
-    memset(padded, 0xFF, sizeof padded);
-    bytes_copy(padded, code);
+    pin_pad(code, padded);
     store_put(draft->store, setting->name, BYTES_OF(padded));
     snprintf(tries, sizeof tries, "%s-tries", setting->name);
     store_put_number(draft->store, tries, setting_find(tries)->max);

@@ -41,8 +41,8 @@ static bool read_arguments(struct auth *auth, struct error *error)
     auth->procedure = procedure_find(arguments->operands[0], error);
     if (!auth->procedure || (fault && !fault_parse(fault, &auth->fault, error)))
         return false;
-    if (pin && !is_digits(pin, UICC_PIN_MIN, UICC_PIN_MAX))
-        return fail(error, ERROR_INPUT, "--pin takes %d to %d digits", UICC_PIN_MIN, UICC_PIN_MAX);
+    if (pin && !uicc_check_pin(pin, error))
+        return false;
     if (option_given(arguments, "network") == option_given(arguments, "gsup"))
         return fail(error, ERROR_INPUT, "give either --network NET or --gsup HOST:PORT");
     if (option_given(arguments, "timeout") && !option_given(arguments, "gsup"))

@@ -14,7 +14,6 @@
 
 enum {
     OPERANDS_MAX = 2,
-    CODE_LEN = 8,
     CODE_TEXT_SIZE = 64,
 };
 
@@ -24,8 +23,9 @@ static const struct code {
     uint8_t reference, gsm_reference;
     bool is_pin;
 } codes[] = {
-    {"PIN1", 0x01, 0x01, true},  {"PIN2", 0x81, 0x02, true},  {"ADM1", 0x0A, 0x0A, false},
-    {"ADM2", 0x0B, 0x0B, false}, {"ADM3", 0x0C, 0x0C, false}, {"ADM4", 0x0D, 0x0D, false},
+    {"PIN1", KEY_PIN1, KEY_PIN1, true},  {"PIN2", KEY_PIN2, KEY_CHV2, true},
+    {"ADM1", KEY_ADM1, KEY_ADM1, false}, {"ADM2", KEY_ADM2, KEY_ADM2, false},
+    {"ADM3", KEY_ADM3, KEY_ADM3, false}, {"ADM4", KEY_ADM4, KEY_ADM4, false},
 };
 
 static void print_status(uint16_t sw)
@@ -56,19 +56,18 @@ static bool run_read(struct shell *shell, char **operands, struct error *error)
 }
 
 /* A slip of the finger must not cost a try. */
-static bool encode_code(const struct code *code, const char *text, uint8_t padded[CODE_LEN],
+static bool encode_code(const struct code *code, const char *text, uint8_t padded[PIN_LEN],
                         struct error *error)
 {
-    if (code->is_pin && !is_digits(text, UICC_PIN_MIN, UICC_PIN_MAX))
-        return fail(error, ERROR_INPUT, "%s has %d to %d digits", code->name, UICC_PIN_MIN,
-                    UICC_PIN_MAX);
-    if (hex_decode_exact(text, padded, CODE_LEN))
+    if (code->is_pin && !is_pin(bytes_of_text(text)))
+        return fail(error, ERROR_INPUT, "%s has %d to %d digits", code->name, PIN_MIN_DIGITS,
+                    PIN_LEN);
+    if (hex_decode_exact(text, padded, PIN_LEN))
         return true;
-    if (strlen(text) < UICC_PIN_MIN || strlen(text) > CODE_LEN)
+    if (strlen(text) < PIN_MIN_DIGITS || strlen(text) > PIN_LEN)
         return fail(error, ERROR_INPUT, "%s has %d to %d characters, or %d hex digits", code->name,
-                    UICC_PIN_MIN, CODE_LEN, 2 * CODE_LEN);
-    memset(padded, 0xFF, CODE_LEN);
-    bytes_copy(padded, bytes_of_text(text));
+                    PIN_MIN_DIGITS, PIN_LEN, 2 * PIN_LEN);
+    pin_pad(bytes_of_text(text), padded);
     return true;
 }
 
@@ -76,10 +75,10 @@ static bool encode_code(const struct code *code, const char *text, uint8_t padde
 static bool present(struct browser *browser, const struct code *code, const char *text,
                     struct error *error)
 {
-    uint8_t padded[CODE_LEN] = {0};
+    uint8_t padded[PIN_LEN] = {0};
     const struct apdu verify = {browser->cla, INS_VERIFY_PIN, 0,
                                 browser->cla == CLA_GSM ? code->gsm_reference : code->reference,
-                                .data = bytes_at(padded, *text ? CODE_LEN : 0)};
+                                .data = bytes_at(padded, *text ? PIN_LEN : 0)};
     struct response response;
     const bool sent = (!*text || encode_code(code, text, padded, error)) &&
                       link_command(browser->link, &verify, &response, error);

@@ -2,6 +2,7 @@
 
 #include "apdu/hex.h"
 #include "apdu/parameters.h"
+#include "apdu/pin.h"
 #include "apdu/sw.h"
 #include "terminal/content.h"
 
@@ -43,19 +44,12 @@ static void start_words(const struct trace *trace, size_t hex_width, const char 
 /* TS 102 221 table 9.3; in class A0, TS 51.011 9.2.9 and 9.2.13 */
 static void print_key_reference(FILE *out, const struct apdu *apdu)
 {
-    enum {
-        PIN1 = 0x01,
-        CHV2 = 0x02,
-        PIN2 = 0x81,
-        ADM1 = 0x0A,
-        ADM5 = 0x0E
-    };
-    if (apdu->p2 >= ADM1 && apdu->p2 <= ADM5)
-        fprintf(out, " ADM%d", apdu->p2 - ADM1 + 1);
-    else if (apdu->cla == CLA_GSM && apdu->p2 <= CHV2)
-        fprintf(out, " CHV%d", apdu->p2 == CHV2 ? 2 : 1);
-    else if (apdu->p2 == PIN1 || apdu->p2 == PIN2)
-        fprintf(out, " PIN%d", apdu->p2 == PIN2 ? 2 : 1);
+    if (apdu->p2 >= KEY_ADM1 && apdu->p2 <= KEY_ADM5)
+        fprintf(out, " ADM%d", apdu->p2 - KEY_ADM1 + 1);
+    else if (apdu->cla == CLA_GSM && apdu->p2 <= KEY_CHV2)
+        fprintf(out, " CHV%d", apdu->p2 == KEY_CHV2 ? 2 : 1);
+    else if (apdu->p2 == KEY_PIN1 || apdu->p2 == KEY_PIN2)
+        fprintf(out, " PIN%d", apdu->p2 == KEY_PIN2 ? 2 : 1);
     else
         fprintf(out, " key %02X", apdu->p2);
 }

@@ -10,7 +10,6 @@
 #include <string.h>
 
 enum {
-    KEY_PIN1 = 0x01,
     CONTEXT_GSM = 0x80,
     CONTEXT_3G = 0x81,
 
@@ -40,18 +39,23 @@ static bool denied(uint16_t sw)
     return sw == SW_SECURITY_NOT_SATISFIED || sw == SW_GSM_ACCESS_DENIED;
 }
 
+bool uicc_check_pin(const char *pin, struct error *error)
+{
+    return is_pin(bytes_of_text(pin)) ||
+           fail(error, ERROR_INPUT, "--pin takes %d to %d digits", PIN_MIN_DIGITS, PIN_LEN);
+}
+
 static bool present_pin(struct uicc *uicc, struct error *error)
 {
     if (!uicc->pin)
         return fail(error, ERROR_REFUSED, "the card denies access; give its PIN1 with --pin");
-    if (!is_digits(uicc->pin, UICC_PIN_MIN, UICC_PIN_MAX))
-        return fail(error, ERROR_INPUT, "--pin takes %d to %d digits", UICC_PIN_MIN, UICC_PIN_MAX);
+    if (!uicc_check_pin(uicc->pin, error))
+        return false;
     if (uicc->pin_refused)
         return fail(error, ERROR_REFUSED, "the card has refused this PIN1 before");
 
-    uint8_t padded[UICC_PIN_MAX];
-    memset(padded, 0xFF, sizeof padded);
-    bytes_copy(padded, bytes_of_text(uicc->pin));
+    uint8_t padded[PIN_LEN];
+    pin_pad(bytes_of_text(uicc->pin), padded);
     const struct apdu verify = {uicc->cla, INS_VERIFY_PIN, 0, KEY_PIN1, .data = BYTES_OF(padded)};
     struct response response;
     const bool sent = link_command(uicc->link, &verify, &response, error);

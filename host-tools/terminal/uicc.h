@@ -9,13 +9,9 @@
 #include "apdu/aid.h"
 #include "apdu/bcd.h"
 #include "apdu/fid.h"
+#include "apdu/pin.h"
 #include "card/crypto/aka.h"
 #include "terminal/link.h"
-
-enum {
-    UICC_PIN_MIN = 4,
-    UICC_PIN_MAX = 8,
-};
 
 /* Start with {.link = link, .pin = pin}. */
 struct uicc {
@@ -24,6 +20,9 @@ struct uicc {
     uint8_t cla;     /* of the selected application: CLA_ISO or CLA_GSM */
     bool pin_refused;
 };
+
+/* Whether the value of --pin can be a PIN. */
+bool uicc_check_pin(const char *pin, struct error *error);
 
 /*
  * link_command(), but when the card denies access it presents the PIN and tries again. False if

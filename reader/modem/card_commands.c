@@ -4,15 +4,13 @@
 #include "apdu/fid.h"
 #include "apdu/hex.h"
 #include "apdu/parameters.h"
+#include "apdu/pin.h"
 #include "apdu/sw.h"
 #include "reader/modem/modem.h"
-
-#include <ctype.h>
 
 enum {
     EF_ICCID_LEN = 10,
     PATH_LEN_MAX = 16,
-    PIN_DIGITS_MIN = 4,
     COMMAND_MAX = AT_LINE_MAX / 2,
     AKA_CONTEXT = 0x07, /* in P2 of AUTHENTICATE; 0 is the GSM context */
 };
@@ -90,13 +88,10 @@ static enum at_result read_lock(struct modem *modem, const struct at_command *co
 
 static bool write_code(struct byte_writer *out, struct bytes digits)
 {
-    if (digits.len < PIN_DIGITS_MIN || digits.len > SIM_PIN_LEN)
+    if (!is_pin(digits))
         return false;
-    for (size_t i = 0; i < digits.len; i++)
-        if (!isdigit(digits.data[i]))
-            return false;
     write_bytes(out, digits);
-    write_fill(out, 0xFF, SIM_PIN_LEN - digits.len);
+    write_fill(out, 0xFF, PIN_LEN - digits.len);
     return true;
 }
 
@@ -104,18 +99,18 @@ static bool write_code(struct byte_writer *out, struct bytes digits)
 static enum at_result present_codes(struct modem *modem, struct bytes codes)
 {
     const enum sim_lock lock = sim_lock_state(&modem->sim);
-    const bool unblocks = codes.len > SIM_PIN_LEN;
+    const bool unblocks = codes.len > PIN_LEN;
     if (lock != (unblocks ? SIM_NEEDS_PUK : SIM_NEEDS_PIN))
         return locks[lock].refusal;
-    const struct apdu present = {CLA_ISO, unblocks ? INS_UNBLOCK_PIN : INS_VERIFY_PIN, 0,
-                                 SIM_KEY_PIN1, .data = codes};
+    const struct apdu present = {CLA_ISO, unblocks ? INS_UNBLOCK_PIN : INS_VERIFY_PIN, 0, KEY_PIN1,
+                                 .data = codes};
     return result_of(modem, sim_command(&modem->sim, present).sw);
 }
 
 /* "pin", or "puk","new pin" */
 static enum at_result enter_pin(struct modem *modem, const struct at_command *command)
 {
-    uint8_t codes[2 * SIM_PIN_LEN];
+    uint8_t codes[2 * PIN_LEN];
     struct byte_writer out = WRITER_OF(codes);
     bool valid = true;
     for (size_t i = 0; i < command->value_count; i++)

@@ -3,6 +3,7 @@
 #include "apdu/aid.h"
 #include "apdu/fid.h"
 #include "apdu/parameters.h"
+#include "apdu/pin.h"
 #include "apdu/select.h"
 #include "apdu/sw.h"
 #include "apdu/tlv.h"
@@ -27,7 +28,7 @@ static bool presents_pin1(struct bytes command)
     case INS_DISABLE_PIN:
     case INS_ENABLE_PIN:
     case INS_UNBLOCK_PIN:
-        return apdu.p2 <= SIM_KEY_PIN1; /* UNBLOCK CHV calls it 0 */
+        return apdu.p2 <= KEY_PIN1; /* UNBLOCK CHV calls it 0 */
     default:
         return false;
     }
@@ -147,7 +148,7 @@ enum sim_lock sim_lock_state(struct sim *sim)
 {
     if (!pin1_is_enabled(sim))
         return SIM_READY;
-    const struct apdu ask_tries = {CLA_ISO, INS_VERIFY_PIN, .p2 = SIM_KEY_PIN1};
+    const struct apdu ask_tries = {CLA_ISO, INS_VERIFY_PIN, .p2 = KEY_PIN1};
     if (sim_command(sim, ask_tries).sw == SW_TRIES_LEFT)
         return SIM_NEEDS_PUK;
     return sim->pin_presented ? SIM_READY : SIM_NEEDS_PIN;

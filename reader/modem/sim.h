@@ -10,8 +10,6 @@
 
 enum {
     SIM_OWN_CHANNEL = CHANNEL_COUNT - 1,
-    SIM_PIN_LEN = 8,
-    SIM_KEY_PIN1 = 0x01,
 };
 
 struct sim {
