@@ -11,6 +11,10 @@ enum {
     AKA_AUTN_LEN = 16,
     AKA_AUTS_LEN = 14,
     AKA_SQN_LEN = 6,
+    AKA_IND_BITS = 5, /* the low bits of an SQN, with sqn-check=array: annex C.3 */
+    AKA_AMF_LEN = 2,
+    AKA_RES_MIN = 4,
+    AKA_KEY_MIN = 16, /* K, CK and IK */
     AKA_KEY_MAX = 32, /* K, OPc or TOPc, RES, CK and IK */
     GSM_SRES_LEN = 4,
     GSM_KC_LEN = 8,

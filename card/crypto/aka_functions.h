@@ -4,7 +4,6 @@
 #include "card/crypto/aka.h"
 
 enum {
-    AKA_AMF_LEN = 2,
     AKA_MAC_LEN = 8, /* in an AUTN or AUTS */
     AKA_MAC_MAX = 32,
 };

@@ -1,6 +1,7 @@
 /* The workloads that need no reader: a stored card, SQLite by itself, and Milenage. */
 #include "apdu/hex.h"
 #include "apdu/sw.h"
+#include "apdu/usim.h"
 #include "bench/workload.h"
 #include "card/bank.h"
 #include "terminal/uicc.h"
@@ -11,9 +12,7 @@
 
 enum {
     AMF = 0x8000,
-    SQN_STEP = 1 << 5, /* the next SEQ, in the same slot of the array */
-    CONTEXT_3G = 0x81,
-    TAG_ACCEPTED = 0xDB,
+    SQN_STEP = 1 << AKA_IND_BITS, /* the next SEQ, in the same slot of the array */
     SYNC_FAILURE_LEN = 2 + AKA_AUTS_LEN,
 };
 
@@ -78,7 +77,7 @@ static bool write_challenge(struct byte_writer *out, const struct aka_key *key, 
 static bool was_accepted(const struct response *response)
 {
     if (response->data.len)
-        return response->data.data[0] == TAG_ACCEPTED;
+        return response->data.data[0] == TAG_SUCCESS;
     return response->sw > (SW_RESPONSE_WAITING | SYNC_FAILURE_LEN) &&
            response->sw <= (SW_RESPONSE_WAITING | 0xFF);
 }

@@ -3,14 +3,12 @@
 #include "conform/vector_set.h"
 
 enum {
-    CK_MIN = 16,
-    RES_MIN = 4,
     SNN_MAX = 1020,
 };
 
 static const struct field eps_fields[] = {
-    {"ck", FIELD_HEX, CK_MIN, AKA_KEY_MAX, REQUIRED},
-    {"ik", FIELD_HEX, CK_MIN, AKA_KEY_MAX, REQUIRED},
+    {"ck", FIELD_HEX, AKA_KEY_MIN, AKA_KEY_MAX, REQUIRED},
+    {"ik", FIELD_HEX, AKA_KEY_MIN, AKA_KEY_MAX, REQUIRED},
     {"plmn", FIELD_HEX, PLMN_LEN, PLMN_LEN, OPTIONAL},
     {"sqn-xor-ak", FIELD_HEX, AKA_SQN_LEN, AKA_SQN_LEN, OPTIONAL},
     {"nonce-ue", FIELD_HEX, EPS_NONCE_LEN, EPS_NONCE_LEN, OPTIONAL},
@@ -23,9 +21,9 @@ static const struct field eps_fields[] = {
 };
 
 static const struct field five_g_fields[] = {
-    {"ck", FIELD_HEX, CK_MIN, AKA_KEY_MAX, REQUIRED},
-    {"ik", FIELD_HEX, CK_MIN, AKA_KEY_MAX, REQUIRED},
-    {"res", FIELD_HEX, RES_MIN, AKA_KEY_MAX, REQUIRED},
+    {"ck", FIELD_HEX, AKA_KEY_MIN, AKA_KEY_MAX, REQUIRED},
+    {"ik", FIELD_HEX, AKA_KEY_MIN, AKA_KEY_MAX, REQUIRED},
+    {"res", FIELD_HEX, AKA_RES_MIN, AKA_KEY_MAX, REQUIRED},
     {"rand", FIELD_HEX, AKA_RAND_LEN, AKA_RAND_LEN, REQUIRED},
     {"sqn-xor-ak", FIELD_HEX, AKA_SQN_LEN, AKA_SQN_LEN, REQUIRED},
     {"snn", FIELD_TEXT, 1, SNN_MAX, REQUIRED},

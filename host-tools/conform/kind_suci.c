@@ -1,14 +1,11 @@
 /* The SUCI: a card computes it in GET IDENTITY, and the home network's key opens it. */
 #include "apdu/tlv.h"
+#include "apdu/usim.h"
 #include "card/crypto/ecies.h"
 #include "conform/trial.h"
 
 enum {
-    CONTEXT_SUCI = 0x01, /* TS 31.102 7.5.2 */
-    TAG_SUCI = 0xA1,
     TAG_AND_LENGTH = 2,
-    SUCI_HEADER_LEN = 8, /* type, PLMN, routing indicator, scheme and key: TS 24.501 9.11.3.4 */
-    MSIN_MAX = 5,
 };
 
 static const struct field fields[] = {
@@ -42,7 +39,7 @@ static bool try_card(const struct vector_set *set, struct trial *trial, struct e
 {
     /* The exact Le: a second attempt, after 6Cxx, would draw another ephemeral key. */
     const size_t len = TAG_AND_LENGTH + SUCI_HEADER_LEN + vector_bytes(set, "scheme-output").len;
-    const struct apdu get_identity = {CLA_ETSI, INS_GET_IDENTITY, 0, CONTEXT_SUCI, .le = len};
+    const struct apdu get_identity = {CLA_ETSI, INS_GET_IDENTITY, 0, P2_IDENTITY_SUCI, .le = len};
     struct bytes answer;
     struct bytes suci;
     trial_set(trial, "imsi=%s", vector_text(set, "imsi"));

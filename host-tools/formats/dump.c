@@ -3,6 +3,7 @@
 #include "apdu/bcd.h"
 #include "apdu/hex.h"
 #include "apdu/tlv.h"
+#include "apdu/usim.h"
 #include "card/apps/usim/usim.h"
 #include "card/catalog.h"
 #include "card/os/access.h"
@@ -279,15 +280,15 @@ static bool read_shared(const struct dump *dump, struct path path, size_t len, u
 static bool put_identity(struct dump *dump, struct error *error)
 {
     struct card_identity identity;
-    uint8_t content[EF_IMSI_LEN], ad[4];
+    uint8_t content[EF_IMSI_LEN], ad[AD_MNC_LENGTH + 1];
     identity_read(&dump->files, &identity);
     if (read_shared(dump, EF_IMSI, sizeof content, content))
         ef_imsi_decode(BYTES_OF(content), identity.imsi);
     return import_put(dump->import, "imsi", identity.imsi, at_line(0), error) &&
            import_put(dump->import, "iccid", identity.iccid, at_line(0), error) &&
            (!read_shared(dump, EF_AD, sizeof ad, ad) ||
-            import_put(dump->import, "mnc-length", (ad[3] & 0x0F) == 3 ? "3" : "2", at_line(0),
-                       error));
+            import_put(dump->import, "mnc-length",
+                       mnc_length_of(ad[AD_MNC_LENGTH]) == 3 ? "3" : "2", at_line(0), error));
 }
 
 static bool note(struct pairs *notes, size_t count, const char *what, struct error *error)

@@ -1,5 +1,6 @@
 /* osmo-hlr: its database, and the VTY commands that fill one. */
 #include "apdu/names.h"
+#include "card/crypto/aka.h"
 #include "card/store/sqlite/file_uri.h"
 #include "formats/format.h"
 #include "formats/row.h"
@@ -11,7 +12,6 @@
 enum {
     VALUE_MAX = 1 << 16,
     BUSY_TIMEOUT_MS = 5000,
-    USUAL_IND_BITS = 5,
 };
 
 enum column {
@@ -59,7 +59,7 @@ static bool take_subscriber(struct import *import, sqlite3_stmt *row, struct err
     return import_put(import, "algo", algorithms[id], place, error) &&
            import_put(import, "sqn", sqn, place, error) &&
            (!has_2g || import_ignore(import, "2G keys", error)) &&
-           (sqlite3_column_int(row, IND_BITS) == USUAL_IND_BITS ||
+           (sqlite3_column_int(row, IND_BITS) == AKA_IND_BITS ||
             import_ignore(import, "ind_bitlen", error)) &&
            import_card(import, place, error);
 }

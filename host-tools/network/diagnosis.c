@@ -268,7 +268,7 @@ static bool place_typed_sqn(struct inquiry *inquiry, enum standing *standing, st
  */
 static bool challenge_afresh(struct inquiry *inquiry, unsigned *ind_bits, struct error *error)
 {
-    const unsigned rules[] = {inquiry->ind_bits, inquiry->ind_bits ? 0 : IND_BITS};
+    const unsigned rules[] = {inquiry->ind_bits, inquiry->ind_bits ? 0 : AKA_IND_BITS};
     *ind_bits = inquiry->ind_bits;
     for (size_t i = 0; inquiry->copy && i < COUNT_OF(rules); i++) {
         const uint64_t sqn = next_seq(inquiry->diagnosis->card_sqn, rules[i]);
@@ -382,7 +382,7 @@ static bool read_typed(struct inquiry *inquiry, struct error *error)
             return fail_unknown(error, "setting", &suggestion, "vuicc diagnose --help");
     }
     return read_key(typed, &inquiry->key, error) &&
-           value_hex_number(typed, "amf", AMF_LEN, &inquiry->amf, error) &&
+           value_hex_number(typed, "amf", AKA_AMF_LEN, &inquiry->amf, error) &&
            value_hex_number(typed, "sqn", AKA_SQN_LEN, &inquiry->sqn, error) &&
            value_ind_bits(typed, &inquiry->ind_bits, error);
 }
@@ -391,7 +391,7 @@ bool diagnose(struct uicc *card, struct uicc *copy, const struct pairs *typed,
               struct diagnosis *diagnosis, struct error *error)
 {
     struct inquiry inquiry = {
-        card, copy, typed, .amf = USUAL_AMF, .ind_bits = IND_BITS, .diagnosis = diagnosis};
+        card, copy, typed, .amf = USUAL_AMF, .ind_bits = AKA_IND_BITS, .diagnosis = diagnosis};
     *diagnosis = (struct diagnosis){0};
     bool fit = false;
     const bool done = read_typed(&inquiry, error) && uicc_select_usim(card, error) &&

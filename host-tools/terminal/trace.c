@@ -4,6 +4,8 @@
 #include "apdu/parameters.h"
 #include "apdu/pin.h"
 #include "apdu/sw.h"
+#include "apdu/usim.h"
+#include "card/crypto/aka.h"
 #include "terminal/content.h"
 
 #include <stdlib.h>
@@ -126,17 +128,13 @@ static void print_challenge(const struct trace *trace, const struct observation 
 
 static void print_result(const struct trace *trace, const struct observation *seen)
 {
-    enum {
-        TAG_SYNC_FAILURE = 0xDC,
-        SIM_SRES_LEN = 4
-    };
     static const char *const accepted[] = {"RES", "CK", "IK", "Kc", NULL};
     static const char *const refused[] = {"AUTS", NULL};
     static const char *const gsm[] = {"SRES", "Kc", NULL};
     const struct bytes answer = seen->response.data;
     struct byte_reader in = reader_of(answer);
     if (seen->origin.secrecy == ANSWER_SIM) {
-        print_field(trace, "SRES", read_bytes(&in, SIM_SRES_LEN), answer, seen->secret_answer);
+        print_field(trace, "SRES", read_bytes(&in, GSM_SRES_LEN), answer, seen->secret_answer);
         print_field(trace, "Kc", read_rest(&in), answer, seen->secret_answer);
         return;
     }

@@ -2,16 +2,12 @@
 
 #include "apdu/parameters.h"
 #include "apdu/sw.h"
+#include "apdu/usim.h"
+#include "card/crypto/aka.h"
 
 enum {
     NO_SFI = 0,
-    P2_GSM_CONTEXT = 0x80,
-    P2_3G_CONTEXT = 0x81,
-    TAG_SUCCESS = 0xDB,
-    TAG_SYNC_FAILURE = 0xDC,
-    CHALLENGE_LEN = 16,
-    GSM_RESULT_LEN = 4,
-    RESYNC_TOKEN_LEN = 14,
+    RES_ON_AIR_MAX = 16, /* TS 33.102 6.3.7 */
 };
 
 static const struct position at_mf = {.directory = {{FID_MF}, 1}, .file = {{FID_MF}, 1}};
@@ -74,10 +70,10 @@ static enum answer_secrecy authentication_secrecy(const struct apdu *apdu)
     if (apdu->p1 != 0)
         return ANSWER_SECRET;
     if (apdu->cla == CLA_GSM)
-        return apdu->p2 == 0 && apdu->data.len == CHALLENGE_LEN ? ANSWER_SIM : ANSWER_SECRET;
-    if (apdu->p2 == P2_GSM_CONTEXT && apdu->data.len == 1 + CHALLENGE_LEN)
+        return apdu->p2 == 0 && apdu->data.len == AKA_RAND_LEN ? ANSWER_SIM : ANSWER_SECRET;
+    if (apdu->p2 == CONTEXT_GSM && apdu->data.len == 1 + AKA_RAND_LEN)
         return ANSWER_GSM;
-    return apdu->p2 == P2_3G_CONTEXT ? ANSWER_3G : ANSWER_SECRET;
+    return apdu->p2 == CONTEXT_3G ? ANSWER_3G : ANSWER_SECRET;
 }
 
 /* How much of the start of an answer may be shown. RES, SRES and AUTS go on the air anyway. */
@@ -92,14 +88,14 @@ static size_t public_len(const struct origin *origin, struct bytes answer)
     const size_t len = read_u8(&in);
     switch (origin->secrecy) {
     case ANSWER_3G:
-        if (first == TAG_SUCCESS ? len <= CHALLENGE_LEN
-                                 : first == TAG_SYNC_FAILURE && len == RESYNC_TOKEN_LEN)
+        if (first == TAG_SUCCESS ? len <= RES_ON_AIR_MAX
+                                 : first == TAG_SYNC_FAILURE && len == AKA_AUTS_LEN)
             return 2 + len;
         return 0;
     case ANSWER_GSM:
-        return first == GSM_RESULT_LEN ? 1 + GSM_RESULT_LEN : 0;
+        return first == GSM_SRES_LEN ? 1 + GSM_SRES_LEN : 0;
     case ANSWER_SIM:
-        return GSM_RESULT_LEN;
+        return GSM_SRES_LEN;
     default:
         return 0;
     }

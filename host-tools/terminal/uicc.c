@@ -3,22 +3,12 @@
 #include "apdu/parameters.h"
 #include "apdu/select.h"
 #include "apdu/sw.h"
+#include "apdu/usim.h"
 #include "card/crypto/secret.h"
 #include "terminal/fcp.h"
 
 #include <stdio.h>
 #include <string.h>
-
-enum {
-    CONTEXT_GSM = 0x80,
-    CONTEXT_3G = 0x81,
-
-    TAG_ACCEPTED = 0xDB,
-    TAG_SYNC_FAILURE = 0xDC,
-
-    RES_MIN = 4,
-    AD_MNC_LENGTH = 3,
-};
 
 bool uicc_fail(const char *what, uint16_t sw, struct error *error)
 {
@@ -234,8 +224,8 @@ bool uicc_read_mnc_length(struct uicc *uicc, size_t *mnc_length, struct error *e
     struct error unread;
     *mnc_length = 2;
     if (uicc_read_binary(uicc, FID_AD, 0, &content, &unread)) {
-        if (content.len > AD_MNC_LENGTH && (content.data[AD_MNC_LENGTH] & 0x0F) == 3)
-            *mnc_length = 3;
+        if (content.len > AD_MNC_LENGTH)
+            *mnc_length = mnc_length_of(content.data[AD_MNC_LENGTH]);
     } else if (unread.kind != ERROR_REFUSED) {
         *error = unread;
         return false;
@@ -270,10 +260,10 @@ static bool decode_answer(struct bytes data, struct uicc_answer *answer, struct 
         read_value(&in, answer->auts, AKA_AUTS_LEN, AKA_AUTS_LEN);
     } else {
         answer->verdict = UICC_ACCEPTED;
-        in.failed |= tag != TAG_ACCEPTED;
-        result->res_len = read_value(&in, result->res, RES_MIN, AKA_KEY_MAX);
-        result->ck_len = read_value(&in, result->ck, AKA_KEY_MAX / 2, AKA_KEY_MAX);
-        result->ik_len = read_value(&in, result->ik, AKA_KEY_MAX / 2, AKA_KEY_MAX);
+        in.failed |= tag != TAG_SUCCESS;
+        result->res_len = read_value(&in, result->res, AKA_RES_MIN, AKA_KEY_MAX);
+        result->ck_len = read_value(&in, result->ck, AKA_KEY_MIN, AKA_KEY_MAX);
+        result->ik_len = read_value(&in, result->ik, AKA_KEY_MIN, AKA_KEY_MAX);
     }
     return well_formed(&in, error);
 }

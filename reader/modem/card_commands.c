@@ -6,13 +6,13 @@
 #include "apdu/parameters.h"
 #include "apdu/pin.h"
 #include "apdu/sw.h"
+#include "apdu/usim.h"
 #include "reader/modem/modem.h"
 
 enum {
     EF_ICCID_LEN = 10,
     PATH_LEN_MAX = 16,
     COMMAND_MAX = AT_LINE_MAX / 2,
-    AKA_CONTEXT = 0x07, /* in P2 of AUTHENTICATE; 0 is the GSM context */
 };
 
 static const struct {
@@ -127,7 +127,8 @@ static enum at_result move_to_channel(uint8_t *command, uint8_t channel)
     const uint8_t ins = command[1], p2 = command[3];
     if (!class_decode(command[0], &class) || class.family == CLA_GSM || class.secure_messaging ||
         ins == INS_MANAGE_CHANNEL ||
-        (class.family == CLA_ISO && ins == INS_AUTHENTICATE && !(p2 & AKA_CONTEXT)))
+        (class.family == CLA_ISO && ins == INS_AUTHENTICATE &&
+         (p2 & CONTEXT_MASK) == (CONTEXT_GSM & CONTEXT_MASK)))
         return CME_NOT_ALLOWED;
     command[0] = class_encode(class.family, channel);
     return AT_OK;

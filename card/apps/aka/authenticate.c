@@ -4,9 +4,6 @@
 
 enum {
     SPECIFIC_REFERENCE = 0x80,
-    CONTEXT_BITS = 0x07,
-    TAG_SUCCESS = 0xDB,
-    TAG_SYNCHRONISATION_FAILURE = 0xDC,
 };
 
 static void load_length(const struct store *store, const char *bits, uint8_t *len)
@@ -41,7 +38,7 @@ const char *aka_key_load(const struct store *store, struct aka_key *key)
 
 uint16_t authenticate_check(const struct exchange *exchange)
 {
-    if (exchange->apdu.p1 || (exchange->apdu.p2 & ~CONTEXT_BITS) != SPECIFIC_REFERENCE)
+    if (exchange->apdu.p1 || (exchange->apdu.p2 & ~CONTEXT_MASK) != SPECIFIC_REFERENCE)
         return SW_INCORRECT_P1_P2;
     return pin1_is_satisfied(exchange) ? SW_OK : SW_SECURITY_NOT_SATISFIED;
 }
@@ -52,7 +49,7 @@ static uint16_t answer_auts(struct exchange *exchange, const struct aka_key *key
     uint8_t auts[AKA_AUTS_LEN];
     if (!aka_make_auts(key, rand, sqn_ms, auts))
         return SW_TECHNICAL_PROBLEM;
-    write_u8(&exchange->answer, TAG_SYNCHRONISATION_FAILURE);
+    write_u8(&exchange->answer, TAG_SYNC_FAILURE);
     write_lv(&exchange->answer, BYTES_OF(auts));
     return SW_OK;
 }

@@ -1,15 +1,10 @@
 /* AKA on the card (TS 33.102 6.3.3): what the USIM, the ISIM and the SIM have in common. */
 #pragma once
 
+#include "apdu/usim.h"
 #include "card/apps/aka/sqn.h"
 #include "card/crypto/aka.h"
 #include "card/os/application.h"
-
-/* P2 of AUTHENTICATE, TS 31.102 7.1.2 */
-enum security_context {
-    CONTEXT_GSM = 0x80,
-    CONTEXT_3G = 0x81,
-};
 
 /* From the items that bear the names of the settings. NULL, or what is wrong with them. */
 const char *aka_key_load(const struct store *store, struct aka_key *key);

@@ -39,8 +39,8 @@ static bool is_fresh(const struct store *store, const uint64_t slots[SQN_SLOTS],
     if (store_holds_text(store, "sqn-check", "window"))
         return sqn > highest && sqn <= highest + delta;
     /* C.2.1 and C.2.2 */
-    const uint64_t seq = sqn >> SQN_IND_BITS;
-    return seq <= (highest >> SQN_IND_BITS) + delta && seq > slots[sqn % SQN_SLOTS] >> SQN_IND_BITS;
+    const uint64_t seq = sqn >> AKA_IND_BITS;
+    return seq <= (highest >> AKA_IND_BITS) + delta && seq > slots[sqn % SQN_SLOTS] >> AKA_IND_BITS;
 }
 
 bool sqn_accept(struct store *store, enum sqn_owner owner, uint64_t sqn)

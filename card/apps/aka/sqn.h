@@ -1,11 +1,11 @@
 /* Which sequence numbers are fresh: TS 33.102 annex C. */
 #pragma once
 
+#include "card/crypto/aka.h"
 #include "card/store/store.h"
 
 enum {
-    SQN_IND_BITS = 5,
-    SQN_SLOTS = 1 << SQN_IND_BITS,
+    SQN_SLOTS = 1 << AKA_IND_BITS,
 };
 
 /* Each application has an array of its own. */

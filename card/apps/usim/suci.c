@@ -4,12 +4,6 @@
 #include "card/apps/usim/usim.h"
 
 enum {
-    TAG_SCHEMES = 0xA0,
-    TAG_KEYS = 0xA1,
-    TAG_KEY_ID = 0x80,
-    TAG_KEY = 0x81,
-    TAG_SUCI = 0xA1,
-    SUCI_OF_IMSI = 0x01, /* TS 24.501 9.11.3.4 */
     CALC_INFO_MAX = 2048,
 };
 
@@ -19,10 +13,10 @@ static void take_key(struct bytes keys, size_t index, struct suci_info *info)
     struct byte_reader in = reader_of(keys);
     size_t count = 0;
     for (struct tlv object; tlv_next(&in, &object);) {
-        count += object.tag == TAG_KEY_ID;
-        if (count == index && object.tag == TAG_KEY_ID && object.value.len == 1)
+        count += object.tag == TAG_HOME_KEY_ID;
+        if (count == index && object.tag == TAG_HOME_KEY_ID && object.value.len == 1)
             info->key_id = object.value.data[0];
-        if (count == index && object.tag == TAG_KEY && object.value.len <= sizeof info->key) {
+        if (count == index && object.tag == TAG_HOME_KEY && object.value.len <= sizeof info->key) {
             bytes_copy(info->key, object.value);
             info->key_len = object.value.len;
         }
@@ -38,7 +32,7 @@ void suci_info_load(const struct store *store, struct suci_info *info)
         const struct bytes objects = bytes_at(content, min_size(ef.size, sizeof content));
         file_read(store, &ef, 0, objects.len, content);
         tlv_find(objects, TAG_SCHEMES, &schemes);
-        tlv_find(objects, TAG_KEYS, &keys);
+        tlv_find(objects, TAG_HOME_KEYS, &keys);
     }
 
     size_t index = 0;
@@ -60,10 +54,10 @@ bool suci_info_save(struct store *store, const struct suci_info *info)
     uint8_t content[2 * ECIES_PUBLIC_MAX];
     struct byte_writer out = WRITER_OF(content);
     tlv_write(&out, TAG_SCHEMES, BYTES((uint8_t)info->scheme, info->scheme != SUCI_NULL));
-    const size_t keys = tlv_open(&out, TAG_KEYS);
+    const size_t keys = tlv_open(&out, TAG_HOME_KEYS);
     if (info->key_len || info->scheme != SUCI_NULL || info->key_id != 1) {
-        tlv_write_uint(&out, TAG_KEY_ID, info->key_id, 1);
-        tlv_write(&out, TAG_KEY, bytes_at(info->key, info->key_len));
+        tlv_write_uint(&out, TAG_HOME_KEY_ID, info->key_id, 1);
+        tlv_write(&out, TAG_HOME_KEY, bytes_at(info->key, info->key_len));
     }
     tlv_close(&out, keys);
     return ef_replace(store, EF_SUCI_CALC_INFO, 0, written(&out));

@@ -1,12 +1,9 @@
 /* The subscription concealed identifier: TS 31.102 4.4.11.8 and 7.5, TS 33.501 6.12.2. */
 #pragma once
 
+#include "apdu/usim.h"
 #include "card/crypto/ecies.h"
 #include "card/os/application.h"
-
-enum {
-    ROUTING_INDICATOR_LEN = 2,
-};
 
 /* The first scheme of EF_SUCI_Calc_Info that the card knows, with its home network key. */
 struct suci_info {

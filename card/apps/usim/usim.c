@@ -5,11 +5,6 @@
 #include "card/apps/usim/suci.h"
 #include "card/os/pins.h"
 
-enum {
-    AD_MNC_LENGTH = 3, /* its offset, 4.2.18 */
-    IDENTITY_SUCI = 0x01,
-};
-
 bool usim_has_service(const struct store *store, enum usim_service service)
 {
     uint8_t bits;
@@ -52,7 +47,7 @@ bool usim_show_imsi(struct store *store, const char *imsi)
 size_t usim_mnc_length(const struct store *store)
 {
     uint8_t length;
-    return ef_read(store, EF_AD, AD_MNC_LENGTH, 1, &length) && (length & 0x0F) == 3 ? 3 : 2;
+    return ef_read(store, EF_AD, AD_MNC_LENGTH, 1, &length) ? mnc_length_of(length) : 2;
 }
 
 bool usim_set_mnc_length(struct store *store, size_t length)
@@ -96,7 +91,7 @@ static uint16_t run_authenticate(struct exchange *exchange)
 /* 7.5 */
 static uint16_t run_get_identity(struct exchange *exchange)
 {
-    if (exchange->apdu.p1 || exchange->apdu.p2 != IDENTITY_SUCI)
+    if (exchange->apdu.p1 || exchange->apdu.p2 != P2_IDENTITY_SUCI)
         return SW_INCORRECT_P1_P2;
     if (!pin1_is_satisfied(exchange))
         return SW_SECURITY_NOT_SATISFIED;

@@ -2,15 +2,8 @@
 #pragma once
 
 #include "apdu/bcd.h"
+#include "apdu/usim.h"
 #include "card/apps/applications.h"
-
-/* 4.2.8: the services that the card's own code looks at. */
-enum usim_service {
-    SERVICE_GSM_ACCESS = 27,
-    SERVICE_GSM_CONTEXT = 38,
-    SERVICE_IDENTIFIER_PRIVACY = 124,
-    SERVICE_SUCI_BY_USIM = 125,
-};
 
 bool usim_has_service(const struct store *store, enum usim_service service);
 void usim_set_service(struct store *store, enum usim_service service, bool available);

@@ -7,7 +7,6 @@
 #include <string.h>
 
 enum {
-    SUCI_OF_IMSI = 0x01, /* the SUPI format and the type of identity */
     KIND_MASK = 0x77,
     SCHEME_MASK = 0x0F,
 };

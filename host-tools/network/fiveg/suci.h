@@ -2,12 +2,11 @@
 #pragma once
 
 #include "apdu/bcd.h"
+#include "apdu/usim.h"
 #include "card/crypto/ecies.h"
 
 enum {
-    ROUTING_INDICATOR_LEN = 2,
-    MSIN_MAX = 5,
-    SUCI_MAX = 8 + ECIES_OVERHEAD_MAX + MSIN_MAX,
+    SUCI_MAX = SUCI_HEADER_LEN + ECIES_OVERHEAD_MAX + MSIN_MAX,
     SUCI_TEXT_SIZE = 32 + 2 * SUCI_MAX,
 };
 

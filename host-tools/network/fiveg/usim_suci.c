@@ -2,19 +2,7 @@
 
 #include "apdu/tlv.h"
 
-enum {
-    SERVICE_PRIVACY = 124,
-    SERVICE_SUCI_BY_USIM = 125,
-    CONTEXT_SUCI = 0x01, /* 7.5.2 */
-
-    TAG_SUCI = 0xA1,
-    TAG_SCHEMES = 0xA0,
-    TAG_KEYS = 0xA1,
-    TAG_KEY_ID = 0x80,
-    TAG_KEY = 0x81,
-};
-
-static bool has_service(struct bytes table, unsigned number)
+static bool has_service(struct bytes table, enum usim_service number)
 {
     const struct bytes octet = bytes_slice(table, (number - 1) / 8, 1);
     return octet.len > 0 && octet.data[0] >> (number - 1) % 8 & 1;
@@ -22,7 +10,7 @@ static bool has_service(struct bytes table, unsigned number)
 
 static bool ask_card(struct uicc *uicc, struct byte_writer *suci, struct error *error)
 {
-    const struct apdu get_identity = {CLA_ETSI, INS_GET_IDENTITY, 0, CONTEXT_SUCI,
+    const struct apdu get_identity = {CLA_ETSI, INS_GET_IDENTITY, 0, P2_IDENTITY_SUCI,
                                       .le = APDU_SHORT_LE_MAX};
     struct bytes answer, value;
     if (!uicc_require(uicc, "GET IDENTITY", &get_identity, &answer, error))
@@ -39,7 +27,8 @@ static bool find_key(struct bytes list, unsigned index, uint8_t *key_id, struct 
     struct byte_reader in = reader_of(list);
     struct tlv id, key;
     for (unsigned i = 1; tlv_next(&in, &id) && tlv_next(&in, &key); i++) {
-        if (i == index && id.tag == TAG_KEY_ID && id.value.len == 1 && key.tag == TAG_KEY) {
+        if (i == index && id.tag == TAG_HOME_KEY_ID && id.value.len == 1 &&
+            key.tag == TAG_HOME_KEY) {
             *key_id = id.value.data[0];
             *public_key = key.value;
             return true;
@@ -60,7 +49,7 @@ bool suci_choose_scheme(struct bytes calc_info, struct suci *suci, struct bytes 
         if (scheme > SUCI_PROFILE_B)
             continue;
         suci->scheme = scheme;
-        return scheme == SUCI_NULL || (tlv_find(calc_info, TAG_KEYS, &keys) &&
+        return scheme == SUCI_NULL || (tlv_find(calc_info, TAG_HOME_KEYS, &keys) &&
                                        find_key(keys, key_index, &suci->key_id, public_key));
     }
     return true;
@@ -113,7 +102,7 @@ bool usim_get_suci(struct uicc *uicc, const struct entropy *entropy, struct byte
     struct bytes services;
     if (!uicc_select_usim(uicc, error) || !uicc_read_binary(uicc, FID_UST, 0, &services, error))
         return false;
-    const bool has_privacy = has_service(services, SERVICE_PRIVACY);
+    const bool has_privacy = has_service(services, SERVICE_IDENTIFIER_PRIVACY);
     if (has_privacy && has_service(services, SERVICE_SUCI_BY_USIM))
         return ask_card(uicc, suci, error);
     return compute(uicc, has_privacy, entropy, suci, error);

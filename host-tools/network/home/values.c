@@ -53,7 +53,7 @@ bool value_ind_bits(const struct pairs *settings, unsigned *ind_bits, struct err
     int check = *ind_bits > 0;
     if (!value_choice(settings, "sqn-check", checks, &check, error))
         return false;
-    *ind_bits = check > 0 ? IND_BITS : 0;
+    *ind_bits = check > 0 ? AKA_IND_BITS : 0;
     return true;
 }
 

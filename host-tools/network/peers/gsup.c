@@ -28,8 +28,6 @@ enum {
     CN_DOMAIN_CS = 0x02,
     RAT_EUTRAN = 0x03,
     CAUSE_IMSI_UNKNOWN = 0x02,
-    RES_MIN = 4,
-    KEY_MIN = 16,
 };
 
 static void write_element(struct byte_writer *out, uint8_t tag, struct bytes value)
@@ -108,9 +106,9 @@ static bool decode_tuple(struct bytes tuple, bool triplet, struct aka_vector *ve
     if (triplet)
         return take(tuple, IE_SRES, result->sres, GSM_SRES_LEN, GSM_SRES_LEN) &&
                take(tuple, IE_KC, result->kc, GSM_KC_LEN, GSM_KC_LEN);
-    result->res_len = take(tuple, IE_RES, result->res, RES_MIN, AKA_KEY_MAX);
-    result->ck_len = take(tuple, IE_CK, result->ck, KEY_MIN, AKA_KEY_MAX);
-    result->ik_len = take(tuple, IE_IK, result->ik, KEY_MIN, AKA_KEY_MAX);
+    result->res_len = take(tuple, IE_RES, result->res, AKA_RES_MIN, AKA_KEY_MAX);
+    result->ck_len = take(tuple, IE_CK, result->ck, AKA_KEY_MIN, AKA_KEY_MAX);
+    result->ik_len = take(tuple, IE_IK, result->ik, AKA_KEY_MIN, AKA_KEY_MAX);
     return result->res_len && result->ck_len && result->ik_len &&
            take(tuple, IE_AUTN, vector->autn, AKA_AUTN_LEN, AKA_AUTN_LEN);
 }
