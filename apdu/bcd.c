@@ -10,33 +10,9 @@ enum {
     IDENTITY_ODD = 8,
 };
 
-bool is_digits(const char *text, size_t min, size_t max)
+bool is_imsi(const char *text)
 {
-    const size_t count = strspn(text, "0123456789");
-    return text[count] == '\0' && count >= min && count <= max;
-}
-
-bool decimal_decode(const char *text, uint64_t max, uint64_t *value)
-{
-    if (!is_digits(text, 1, SIZE_MAX))
-        return false;
-    for (*value = 0; *text; text++) {
-        const uint64_t digit = (uint64_t)(*text - '0');
-        if (digit > max || *value > (max - digit) / 10)
-            return false;
-        *value = *value * 10 + digit;
-    }
-    return true;
-}
-
-char luhn_digit(const char *digits, size_t count)
-{
-    int sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        const int value = (digits[count - 1 - i] - '0') * (i % 2 == 0 ? 2 : 1);
-        sum += value / 10 + value % 10;
-    }
-    return (char)('0' + (10 - sum % 10) % 10);
+    return is_digits(text, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
 }
 
 static uint8_t pack(char low, char high)
@@ -67,6 +43,18 @@ bool bcd_decode(struct bytes bcd, char *digits, size_t size)
         digits[i] = nibble_digit(bcd.data[i / 2] >> (i % 2 * 4));
     digits[count] = '\0';
     return true;
+}
+
+struct bytes imsi_encode(const char *imsi, uint8_t room[IMSI_BCD_MAX])
+{
+    struct byte_writer out = writer_at(room, IMSI_BCD_MAX);
+    bcd_write(&out, imsi);
+    return written(&out);
+}
+
+bool imsi_decode(struct bytes bcd, char imsi[IMSI_SIZE])
+{
+    return bcd_decode(bcd, imsi, IMSI_SIZE) && is_imsi(imsi);
 }
 
 void mobile_identity_write(struct byte_writer *out, uint8_t type, const char *digits)
@@ -107,7 +95,7 @@ void plmn_encode(const char *digits, size_t mnc_length, uint8_t plmn[PLMN_LEN])
     plmn[2] = pack(digits[3], digits[4]);
 }
 
-bool plmn_decode(const uint8_t plmn[PLMN_LEN], char digits[7])
+bool plmn_decode(const uint8_t plmn[PLMN_LEN], char digits[PLMN_DIGITS_SIZE])
 {
     const int nibbles[] = {plmn[0], plmn[0] >> 4, plmn[1], plmn[2], plmn[2] >> 4, plmn[1] >> 4};
     const size_t count = nibbles[5] == FILLER ? 5 : 6;

@@ -46,10 +46,11 @@ enum life_cycle {
     LIFE_ACTIVATED = 0x05,
 };
 
-/* Bits that may be set beside those codes */
+/* Bits of those two bytes */
 enum {
     DESCRIPTOR_SHAREABLE = 0x40,
-    DESCRIPTOR_INTERNAL = 0x08, /* of an EF */
+    DESCRIPTOR_TYPE_MASK = 0x38,
+    DESCRIPTOR_INTERNAL = 0x08, /* the type of an internal EF */
     LIFE_ANY_BIT = 0x02,        /* it has no meaning in these two states */
 };
 

@@ -14,11 +14,6 @@ void imsi_pack(const char *imsi, uint8_t packed[PACKED_IMSI_LEN])
     write_fill(&out, 0xFF, PACKED_IMSI_LEN - out.len);
 }
 
-bool imsi_unpack(struct bytes packed, char imsi[IMSI_SIZE])
-{
-    return bcd_decode(packed, imsi, IMSI_SIZE) && is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
-}
-
 void write_parts(struct byte_writer *out, struct parts parts)
 {
     for (size_t i = 0; i < parts.count; i++)

@@ -32,9 +32,8 @@ enum roaming_ins {
     INS_PK_AUTHENTICATE = 0x58,
 };
 
-/* BCD, filled up with F, so that no ciphertext tells an IMSI's length. */
+/* BCD, filled up with F, so that no ciphertext tells an IMSI's length. imsi_decode() reads it. */
 void imsi_pack(const char *imsi, uint8_t packed[PACKED_IMSI_LEN]);
-bool imsi_unpack(struct bytes packed, char imsi[IMSI_SIZE]);
 
 void write_parts(struct byte_writer *out, struct parts parts);
 /* The first 128 bits of SHA-256. */

@@ -70,7 +70,7 @@ static bool set_imsi(struct draft *draft, const struct setting *setting, const c
 {
     char imsi[IMSI_SIZE];
     (void)setting;
-    if (!ungroup(text, imsi, sizeof imsi) || !is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
+    if (!ungroup(text, imsi, sizeof imsi) || !is_imsi(imsi))
         return fail(error, ERROR_INPUT, "'%.40s' is not %d to %d digits", text, IMSI_MIN_DIGITS,
                     IMSI_MAX_DIGITS);
     /* No country's code starts with 1, but that is what remains of the test network's 001. */

@@ -73,8 +73,7 @@ static bool check_pseudonym(const struct store *store, const char *text, struct 
     char imsi[IMSI_SIZE];
     if (!pseudonyms_are_on(store) || !permanent_imsi(store, imsi))
         return fail(error, ERROR_INPUT, "needs pmsi=on");
-    return (is_digits(text, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) &&
-            is_pseudonym_of(store, text, imsi)) ||
+    return (is_imsi(text) && is_pseudonym_of(store, text, imsi)) ||
            fail(error, ERROR_INPUT, "needs the IMSI's length, MCC and MNC, and another MSIN");
 }
 

@@ -89,7 +89,7 @@ static bool set_imsi_m(struct draft *draft, const struct setting *setting, const
     (void)setting;
     usim_shown_imsi(draft->store, shown);
     const char *imsi = *text ? text : shown;
-    if (!is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
+    if (!is_imsi(imsi))
         return fail(error, ERROR_INPUT, "'%.40s' is not %d to %d digits", text, IMSI_MIN_DIGITS,
                     IMSI_MAX_DIGITS);
     if (strcmp(imsi, shown) == 0)

@@ -69,8 +69,7 @@ static bool names_card_of_bank(const char *path)
     char bank[PATH_MAX];
     const char *colon = strrchr(path, ':');
     snprintf(bank, sizeof bank, "%.*s", colon ? (int)(colon - path) : 0, path);
-    return colon && is_digits(colon + 1, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) &&
-           access(bank, F_OK) == 0;
+    return colon && is_imsi(colon + 1) && access(bank, F_OK) == 0;
 }
 
 bool issuing_begin(struct issuing *issuing, const struct arguments *arguments, const char *path,

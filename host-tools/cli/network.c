@@ -33,7 +33,7 @@ static bool find_imsi(struct network *network, const char *identity, char imsi[I
                       struct error *error)
 {
     struct subscriber subscriber;
-    if (!identity || !is_digits(identity, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
+    if (!identity || !is_imsi(identity))
         return fail(error, ERROR_INPUT, "name the subscriber after NET, by %d to %d digits",
                     IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
     const bool found = subscriber_find(network, identity, &subscriber, error);
@@ -194,8 +194,7 @@ static bool check_usage(const struct action *action, const struct arguments *arg
 static bool check_path(const char *path, struct error *error)
 {
     const char *colon = strrchr(path, ':');
-    return !colon || !is_digits(colon + 1, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) ||
-           access(path, F_OK) == 0 ||
+    return !colon || !is_imsi(colon + 1) || access(path, F_OK) == 0 ||
            fail(error, ERROR_INPUT, "%s: put a space between NET and IMSI, not a colon", path);
 }
 

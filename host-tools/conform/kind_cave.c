@@ -50,7 +50,7 @@ static bool check(const struct vector_set *set, struct error *error)
     if ((vector_has(set, "rand") || vector_has(set, "randu")) && !vector_has(set, "ssd") &&
         !vector_has(set, "randssd"))
         return fail(error, ERROR_INPUT, "a signature needs ssd or randssd");
-    if (imsi && !is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
+    if (imsi && !is_imsi(imsi))
         return fail(error, ERROR_INPUT, "imsi-m must be digits");
     if (typed && !cave_akey_is_typed(typed))
         return fail(error, ERROR_INPUT, "typed must be 26 digits");

@@ -27,7 +27,7 @@ static enum suci_scheme scheme_of(const struct vector_set *set)
 
 static bool check(const struct vector_set *set, struct error *error)
 {
-    if (!is_digits(vector_text(set, "imsi"), IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
+    if (!is_imsi(vector_text(set, "imsi")))
         return fail(error, ERROR_INPUT, "imsi must be decimal digits");
     if (vector_has(set, "plaintext") && !vector_has(set, "home-private"))
         return fail(error, ERROR_INPUT, "plaintext needs home-private");

@@ -4,10 +4,6 @@
 #include "apdu/bcd.h"
 #include "apdu/pairs.h"
 
-enum {
-    PLMN_DIGITS_SIZE = 7,
-};
-
 #define PLMN_OPTION                                                                   \
     {                                                                                 \
         "plmn", "MCCMNC", "the serving network, such as 00101; the card's by default" \

@@ -36,7 +36,7 @@ static void print_alpha(FILE *out, struct bytes alpha)
 
 static bool print_plmn(FILE *out, struct bytes plmn)
 {
-    char digits[7];
+    char digits[PLMN_DIGITS_SIZE];
     if (plmn.len != PLMN_LEN || !plmn_decode(plmn.data, digits))
         return false;
     fprintf(out, "%.3s-%s", digits, digits + MCC_DIGITS);

@@ -13,7 +13,7 @@ static bool read_structure(uint8_t descriptor, enum fcp_structure *structure)
         [FCP_BER_TLV] = FILE_BER_TLV,
     };
     const uint8_t internal =
-        (descriptor & FILE_DIRECTORY) == DESCRIPTOR_INTERNAL ? DESCRIPTOR_INTERNAL : 0;
+        (descriptor & DESCRIPTOR_TYPE_MASK) == DESCRIPTOR_INTERNAL ? DESCRIPTOR_INTERNAL : 0;
     for (size_t i = 0; i < COUNT_OF(codes); i++) {
         if ((descriptor & ~DESCRIPTOR_SHAREABLE) == (codes[i] | internal)) {
             *structure = (enum fcp_structure)i;

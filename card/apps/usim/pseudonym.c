@@ -10,8 +10,7 @@ bool pseudonyms_are_on(const struct store *store)
 
 static bool read_identity(const struct store *store, const char *item, char imsi[IMSI_SIZE])
 {
-    return store_text(store, item, imsi, IMSI_SIZE) &&
-           is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
+    return store_text(store, item, imsi, IMSI_SIZE) && is_imsi(imsi);
 }
 
 bool permanent_imsi(const struct store *store, char imsi[IMSI_SIZE])

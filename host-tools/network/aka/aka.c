@@ -48,9 +48,7 @@ void aka_succeed(struct party *self, const struct aka_result *result, bool gsm)
 bool aka_decode_identity(struct bytes data, char identity[IMSI_SIZE])
 {
     struct bytes field[MESSAGE_FIELDS_MAX];
-    return message_decode(&aka_identity_response, data, field) &&
-           bcd_decode(field[0], identity, IMSI_SIZE) &&
-           is_digits(identity, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
+    return message_decode(&aka_identity_response, data, field) && imsi_decode(field[0], identity);
 }
 
 static bool cast(struct run *run, bool gsm, struct error *error)

@@ -21,11 +21,9 @@ static bool identify(struct party *self, const char *vlr, struct error *error)
     char imsi[IMSI_SIZE];
     if (!select_application(mobile, error) || !uicc_read_imsi(mobile->uicc, imsi, error))
         return false;
-    uint8_t bcd[IMSI_SIZE / 2];
-    struct byte_writer out = WRITER_OF(bcd);
-    bcd_write(&out, imsi);
+    uint8_t bcd[IMSI_BCD_MAX];
     party_show_identity(self, imsi);
-    party_send(self, vlr, &aka_identity_response, PARTS(written(&out)));
+    party_send(self, vlr, &aka_identity_response, PARTS(imsi_encode(imsi, bcd)));
     return true;
 }
 

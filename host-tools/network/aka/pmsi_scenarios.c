@@ -80,10 +80,8 @@ static bool impostor_receive(struct party *self, const char *from, struct bytes 
     (void)error;
     if (!message_decode(&aka_identity_request, data, field))
         return party_discard(self, "it has no key to answer with");
-    uint8_t bcd[IMSI_SIZE / 2];
-    struct byte_writer out = WRITER_OF(bcd);
-    bcd_write(&out, self->state);
-    party_send(self, from, &aka_identity_response, PARTS(written(&out)));
+    uint8_t bcd[IMSI_BCD_MAX];
+    party_send(self, from, &aka_identity_response, PARTS(imsi_encode(self->state, bcd)));
     return true;
 }
 

@@ -30,7 +30,7 @@ static bool read_row(struct network *network, struct query query, const char *ke
         return false;
     if (!found)
         return fail(error, ERROR_REFUSED, "unknown subscriber %s", key);
-    return is_digits(subscriber->imsi_m, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) ||
+    return is_imsi(subscriber->imsi_m) ||
            fail(error, ERROR_INPUT, "%s: the CDMA record of subscriber %s is damaged",
                 database_path(network->database), key);
 }
@@ -105,7 +105,7 @@ static bool write_row(struct network *network, const char *sql,
 static bool set_imsi_m(struct cdma_subscriber *subscriber, const char *text, struct error *error)
 {
     uint8_t content[EF_IMSI_M_LEN];
-    if (!is_digits(text, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
+    if (!is_imsi(text))
         return fail(error, ERROR_INPUT, "imsi-m: '%.40s' is not %d to %d digits", text,
                     IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
     ef_imsi_m_encode(text, content);

@@ -17,14 +17,12 @@ static bool send_identified(struct party *self, const struct message_type *type,
                             struct error *error)
 {
     struct cdma_mobile *mobile = self->state;
-    uint8_t bcd[IMSI_SIZE / 2], esn[CAVE_ESN_LEN];
-    struct byte_writer imsi_m = WRITER_OF(bcd);
+    uint8_t bcd[IMSI_BCD_MAX], esn[CAVE_ESN_LEN];
     if (!ruim_read_count(mobile->uicc, &mobile->count, error))
         return false;
-    bcd_write(&imsi_m, mobile->imsi_m);
     store_uint(esn, mobile->esn, sizeof esn);
 
-    struct bytes field[MESSAGE_FIELDS_MAX] = {written(&imsi_m), BYTES_OF(esn),
+    struct bytes field[MESSAGE_FIELDS_MAX] = {imsi_encode(mobile->imsi_m, bcd), BYTES_OF(esn),
                                               bytes_at(&mobile->count, 1)};
     for (size_t i = 0; i < rest.count; i++)
         field[ACCESS_RAND + i] = rest.part[i];

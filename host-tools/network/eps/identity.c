@@ -62,8 +62,7 @@ const uint8_t *guti_tmsi(const struct guti *guti)
 bool identity_imsi(struct bytes identity, char imsi[IMSI_SIZE])
 {
     return type_of(identity) == IDENTITY_IMSI &&
-           mobile_identity_decode(identity, imsi, IMSI_SIZE) &&
-           is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
+           mobile_identity_decode(identity, imsi, IMSI_SIZE) && is_imsi(imsi);
 }
 
 static bool guti_text(struct bytes identity, char text[IDENTITY_TEXT_SIZE])

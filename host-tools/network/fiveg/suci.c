@@ -56,6 +56,5 @@ bool suci_imsi(const struct suci *suci, struct bytes msin, char imsi[IMSI_SIZE])
     if (!plmn_decode(suci->plmn, imsi))
         return false;
     const size_t len = strlen(imsi);
-    return bcd_decode(msin, imsi + len, IMSI_SIZE - len) &&
-           is_digits(imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
+    return bcd_decode(msin, imsi + len, IMSI_SIZE - len) && is_imsi(imsi);
 }

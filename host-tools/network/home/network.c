@@ -99,7 +99,7 @@ bool network_enrol(struct network *network, const struct pairs *settings, uint64
         .provision = provision,
         .to_come = to_come,
     };
-    if (!card.imsi || !is_digits(card.imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS))
+    if (!card.imsi || !is_imsi(card.imsi))
         return fail(error, ERROR_INPUT, "imsi: a card needs one to join a network");
     const struct family *family;
     for (size_t i = 0; (family = family_at(i)); i++)

@@ -28,8 +28,7 @@ static bool read_row(struct query *query, struct subscriber *subscriber)
     query_copy(query, 6, subscriber->last_rand, AKA_RAND_LEN);
     subscriber->sqn_start = (uint64_t)query_int(query, 7);
     subscriber->has_pseudonyms = query_int(query, 8);
-    return is_digits(subscriber->imsi, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS) &&
-           subscriber->sqn <= AKA_SQN_MAX &&
+    return is_imsi(subscriber->imsi) && subscriber->sqn <= AKA_SQN_MAX &&
            aka_key_decode(query_bytes(query, 2), &subscriber->key);
 }
 

@@ -116,8 +116,8 @@ static bool serve(const struct verb *verb, struct network *network, const struct
         write_bytes(answer, bytes_slice(bytes_of_text(request->word[1]), 0, ECHOED_MAX));
     }
     const size_t head = answer->len;
-    const bool sound = request->intact && request->count <= verb->words_max &&
-                       is_digits(request->word[1], IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
+    const bool sound =
+        request->intact && request->count <= verb->words_max && is_imsi(request->word[1]);
     if (sound ? verb->serve(network, request, answer, error) : malformed(request, error))
         return true;
     answer->len = head;

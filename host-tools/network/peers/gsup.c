@@ -38,11 +38,9 @@ static void write_element(struct byte_writer *out, uint8_t tag, struct bytes val
 
 void gsup_write_request(struct byte_writer *out, const struct vector_request *request)
 {
-    uint8_t bcd[IMSI_SIZE / 2];
-    struct byte_writer imsi = WRITER_OF(bcd);
-    bcd_write(&imsi, request->identity);
+    uint8_t bcd[IMSI_BCD_MAX];
     write_u8(out, SEND_AUTH_INFO_REQUEST);
-    write_element(out, IE_IMSI, written(&imsi));
+    write_element(out, IE_IMSI, imsi_encode(request->identity, bcd));
     write_element(out, IE_CN_DOMAIN,
                   BYTES(request->domain == DOMAIN_CS ? CN_DOMAIN_CS : CN_DOMAIN_PS));
     write_element(out, IE_VECTOR_COUNT, BYTES(1));

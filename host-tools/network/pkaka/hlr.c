@@ -19,7 +19,7 @@ static bool find_subscriber(const struct vlr *hlr, const struct data_request *re
     struct error *error = objection->error;
     char imsi[IMSI_SIZE];
     const bool readable = request->concealed ? open_imsi(hlr, request->identity, imsi, NULL, error)
-                                             : imsi_unpack(request->identity, imsi);
+                                             : imsi_decode(request->identity, imsi);
     if (readable && subscriber_find(hlr->network, imsi, subscriber, error))
         return true;
     return (!readable || error->kind == ERROR_REFUSED) &&

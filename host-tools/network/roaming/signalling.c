@@ -112,7 +112,7 @@ bool open_imsi(const struct vlr *vlr, struct bytes sealed, char imsi[IMSI_SIZE],
     struct byte_writer plaintext = WRITER_OF(room);
     bool opened = ecies_decrypt(SUCI_PROFILE_A, vlr->decrypting_key, sealed, &plaintext);
     struct byte_reader in = reader_of(written(&plaintext));
-    opened = opened && imsi_unpack(read_bytes(&in, PACKED_IMSI_LEN), imsi);
+    opened = opened && imsi_decode(read_bytes(&in, PACKED_IMSI_LEN), imsi);
     if (opened && rest)
         write_bytes(rest, read_rest(&in));
     WIPE(room);

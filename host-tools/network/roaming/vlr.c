@@ -190,7 +190,7 @@ void vlr_resolve_alias(const struct vlr *vlr, struct bytes alias, char imsi[IMSI
 {
     uint8_t block[ALIAS_LEN];
     if (alias.len != ALIAS_LEN || !aes_decrypt_block(vlr->alias_key, alias.data, block) ||
-        !imsi_unpack(bytes_at(block, PACKED_IMSI_LEN), imsi))
+        !imsi_decode(bytes_at(block, PACKED_IMSI_LEN), imsi))
         imsi[0] = '\0';
 }
 
