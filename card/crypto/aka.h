@@ -32,6 +32,17 @@ enum aka_algorithm {
 /* "milenage", "tuak", "xor", NULL */
 extern const char *const aka_algorithm_names[];
 
+/* The settings for the operator's value, and for what is derived from it. XOR has neither. */
+static inline const char *aka_op_name(enum aka_algorithm algorithm)
+{
+    return algorithm == AKA_TUAK ? "top" : "op";
+}
+
+static inline const char *aka_opc_name(enum aka_algorithm algorithm)
+{
+    return algorithm == AKA_TUAK ? "topc" : "opc";
+}
+
 /* TS 35.206 5.3: r1..r5 in bits, and c1..c5. */
 struct milenage_constants {
     uint8_t r[5];

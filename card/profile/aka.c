@@ -11,13 +11,7 @@
 enum {
     ROTATIONS = 5,
     ROTATION_MAX = 127,
-    K_LEN = 16,
 };
-
-/* The names of an algorithm's operator variant, and of the value derived from it. */
-static const struct variant {
-    const char *op, *opc;
-} variants[] = {[AKA_MILENAGE] = {"op", "opc"}, [AKA_TUAK] = {"top", "topc"}};
 
 static bool set_k(struct draft *draft, const struct setting *setting, const char *text,
                   struct error *error)
@@ -27,7 +21,7 @@ static bool set_k(struct draft *draft, const struct setting *setting, const char
     const bool is_tuak = store_holds_text(draft->store, "algo", "tuak");
     const bool is_long = hex_decode_exact(text, k, sizeof k);
     WIPE(k);
-    row.min = row.max = is_tuak && is_long ? sizeof k : K_LEN;
+    row.min = row.max = is_tuak && is_long ? sizeof k : AKA_KEY_MIN;
     if (set_hex(draft, &row, text, error))
         return true;
     return (is_tuak || is_long) &&
@@ -157,46 +151,45 @@ static const struct setting settings[] = {
 static bool refuse_other_variant(const struct draft *draft, enum aka_algorithm algorithm,
                                  struct error *error)
 {
-    const struct variant *own = &variants[algorithm];
-    const struct variant *other = &variants[algorithm == AKA_TUAK ? AKA_MILENAGE : AKA_TUAK];
-    const char *given = draft_given(draft, other->op)    ? other->op
-                        : draft_given(draft, other->opc) ? other->opc
-                                                         : NULL;
-    store_erase(draft->store, other->op);
-    store_erase(draft->store, other->opc);
-    return !given || fail(error, ERROR_INPUT, "%s: algo=%s takes %s or %s", given,
-                          aka_algorithm_names[algorithm], own->op, own->opc);
+    const enum aka_algorithm other = algorithm == AKA_TUAK ? AKA_MILENAGE : AKA_TUAK;
+    const char *op = aka_op_name(other), *opc = aka_opc_name(other);
+    const char *given = draft_given(draft, op) ? op : draft_given(draft, opc) ? opc : NULL;
+    store_erase(draft->store, op);
+    store_erase(draft->store, opc);
+    return !given ||
+           fail(error, ERROR_INPUT, "%s: algo=%s takes %s or %s", given,
+                aka_algorithm_names[algorithm], aka_op_name(algorithm), aka_opc_name(algorithm));
 }
 
 /* OP is kept, so that OPc follows a change of K. An OPc that is given alone replaces both. */
 static bool derive_opc(struct draft *draft, struct aka_key *key, struct error *error)
 {
-    const struct variant *names = &variants[key->algorithm];
+    const char *op_name = aka_op_name(key->algorithm), *opc_name = aka_opc_name(key->algorithm);
     const size_t len = aka_op_len(key->algorithm);
-    if (draft_given(draft, names->opc) && !draft_given(draft, names->op))
-        store_erase(draft->store, names->op);
+    if (draft_given(draft, opc_name) && !draft_given(draft, op_name))
+        store_erase(draft->store, op_name);
 
-    const struct bytes op = store_bytes(draft->store, names->op);
+    const struct bytes op = store_bytes(draft->store, op_name);
     if (op.len != len) {
-        if (!draft->fresh && !store_has(draft->store, names->opc))
+        if (!draft->fresh && !store_has(draft->store, opc_name))
             return fail(error, ERROR_INPUT, "algo: %s needs %s or %s",
-                        aka_algorithm_names[key->algorithm], names->op, names->opc);
-        return draft_ensure_key(draft, names->opc, len, error);
+                        aka_algorithm_names[key->algorithm], op_name, opc_name);
+        return draft_ensure_key(draft, opc_name, len, error);
     }
     if (!aka_key_set_op(key, op.data))
         return fail(error, ERROR_ENVIRONMENT, "OpenSSL failed");
-    if (draft_given(draft, names->opc) &&
-        !secret_equal(bytes_at(key->opc, len), store_bytes(draft->store, names->opc)))
-        return fail(error, ERROR_INPUT, "%s: it does not follow from this k and %s", names->opc,
-                    names->op);
-    store_put(draft->store, names->opc, bytes_at(key->opc, len));
+    if (draft_given(draft, opc_name) &&
+        !secret_equal(bytes_at(key->opc, len), store_bytes(draft->store, opc_name)))
+        return fail(error, ERROR_INPUT, "%s: it does not follow from this k and %s", opc_name,
+                    op_name);
+    store_put(draft->store, opc_name, bytes_at(key->opc, len));
     return true;
 }
 
 static bool derive(struct draft *draft, struct error *error)
 {
     struct aka_key key;
-    if (!draft_ensure_key(draft, "k", K_LEN, error))
+    if (!draft_ensure_key(draft, "k", AKA_KEY_MIN, error))
         return false;
     const char *problem = aka_key_load(draft->store, &key);
     const bool derived =

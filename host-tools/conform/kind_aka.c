@@ -48,15 +48,6 @@ static const struct field xor_fields[] = {
     {0},
 };
 
-/* The fields bear the names of the card's settings. */
-static const struct {
-    const char *op, *opc;
-} operator_fields[] = {
-    [AKA_MILENAGE] = {"op", "opc"},
-    [AKA_TUAK] = {"top", "topc"},
-    [AKA_XOR] = {"op", "opc"},
-};
-
 /* 0, which no algorithm takes, unless the bits are whole bytes. */
 static uint8_t length_of(const struct vector_set *set, const char *bits_field, uint8_t usual)
 {
@@ -64,6 +55,7 @@ static uint8_t length_of(const struct vector_set *set, const char *bits_field, u
     return bits % 8 == 0 ? (uint8_t)(bits / 8) : 0;
 }
 
+/* The fields bear the names of the card's settings. */
 static bool read_key(const struct vector_set *set, struct aka_key *key, struct error *error)
 {
     enum aka_algorithm algorithm = AKA_MILENAGE;
@@ -78,8 +70,8 @@ static bool read_key(const struct vector_set *set, struct aka_key *key, struct e
     if (aka_key_problem(key))
         return fail(error, ERROR_INPUT, "%s", aka_key_problem(key));
 
-    const char *op = operator_fields[algorithm].op;
-    const char *opc = operator_fields[algorithm].opc;
+    const char *op = aka_op_name(algorithm);
+    const char *opc = aka_opc_name(algorithm);
     bytes_copy(key->k, vector_bytes(set, "k"));
     bytes_copy(key->opc, vector_bytes(set, opc));
     if (vector_has(set, op))
@@ -112,7 +104,7 @@ static bool try_functions(const struct vector_set *set, const struct aka_key *ke
         .amf = (uint16_t)vector_uint(set, "amf"),
         .mac_len = length_of(set, "mac-bits", AKA_MAC_LEN),
     };
-    return vector_expect(set, operator_fields[key->algorithm].opc,
+    return vector_expect(set, aka_opc_name(key->algorithm),
                          bytes_at(key->opc, aka_op_len(key->algorithm)), error) &&
            computed(aka_evaluate(key, &in, &out), error) &&
            vector_expect(set, "f1", bytes_at(out.mac_a, in.mac_len), error) &&
@@ -123,9 +115,9 @@ static bool try_functions(const struct vector_set *set, const struct aka_key *ke
 static bool insert_card(const struct vector_set *set, const struct aka_key *key,
                         struct trial *trial, struct error *error)
 {
-    const char *op = operator_fields[key->algorithm].op;
+    const char *op = aka_op_name(key->algorithm);
     if (!vector_has(set, op))
-        op = operator_fields[key->algorithm].opc;
+        op = aka_opc_name(key->algorithm);
     trial_set(trial, "algo=%s", aka_algorithm_names[key->algorithm]);
     trial_set_hex(trial, "k", vector_bytes(set, "k"));
     trial_set_hex(trial, op, vector_bytes(set, op));

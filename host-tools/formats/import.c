@@ -204,8 +204,8 @@ static bool gather(struct import *import, struct pairs *settings, struct error *
 /* A key that was made up would never match the network's. */
 static bool check_complete(const struct pairs *settings, struct error *error)
 {
-    const bool is_tuak = is_algorithm(settings, "tuak");
-    const char *op = is_tuak ? "top" : "op", *opc = is_tuak ? "topc" : "opc";
+    const enum aka_algorithm algorithm = is_algorithm(settings, "tuak") ? AKA_TUAK : AKA_MILENAGE;
+    const char *op = aka_op_name(algorithm), *opc = aka_opc_name(algorithm);
     if (!pairs_get(settings, "imsi"))
         return fail(error, ERROR_INPUT, "the IMSI is missing");
     if (!pairs_get(settings, "k"))

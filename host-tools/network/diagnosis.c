@@ -139,7 +139,7 @@ static bool try_operator(struct inquiry *inquiry, const struct operator_name *ty
     if (!fit)
         return tried;
 
-    const char *right = operator_names[(algorithm == AKA_TUAK ? 2 : 0) + !derived].name;
+    const char *right = derived ? aka_opc_name(algorithm) : aka_op_name(algorithm);
     if (algorithm != inquiry->key.algorithm)
         return conclude(inquiry, FINDING_OTHER_ALGORITHM,
                         "The algorithm is another: the card runs %s. Use algo=%s, with the same k "

@@ -25,8 +25,7 @@ const char *aka_key_load(const struct store *store, struct aka_key *key)
     const struct bytes r = store_bytes(store, "milenage-r"), c = store_bytes(store, "milenage-c");
     bytes_copy(key->k, k);
     key->k_len = (uint8_t)k.len;
-    store_read(store, key->algorithm == AKA_TUAK ? "topc" : "opc", key->opc,
-               aka_op_len(key->algorithm));
+    store_read(store, aka_opc_name(key->algorithm), key->opc, aka_op_len(key->algorithm));
     load_length(store, "res-bits", &key->res_len);
     load_length(store, "ck-bits", &key->ck_len);
     load_length(store, "ik-bits", &key->ik_len);

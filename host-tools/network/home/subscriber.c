@@ -24,7 +24,7 @@ static bool read_row(struct query *query, struct subscriber *subscriber)
     subscriber->mnc_length = query_int(query, 1) == 3 ? 3 : 2;
     subscriber->amf = (uint16_t)query_int(query, 3);
     subscriber->sqn = (uint64_t)query_int(query, 4);
-    subscriber->ind_bits = query_int(query, 5) ? IND_BITS : 0;
+    subscriber->ind_bits = query_int(query, 5) ? AKA_IND_BITS : 0;
     query_copy(query, 6, subscriber->last_rand, AKA_RAND_LEN);
     subscriber->sqn_start = (uint64_t)query_int(query, 7);
     subscriber->has_pseudonyms = query_int(query, 8);
@@ -84,7 +84,7 @@ static bool apply(struct network *network, const struct pairs *settings,
 {
     uint64_t amf = subscriber->amf, sqn = subscriber->sqn;
     const bool applied = aka_key_change(settings, &subscriber->key, error) &&
-                         value_hex_number(settings, "amf", AMF_LEN, &amf, error) &&
+                         value_hex_number(settings, "amf", AKA_AMF_LEN, &amf, error) &&
                          value_hex_number(settings, "sqn", AKA_SQN_LEN, &sqn, error) &&
                          value_ind_bits(settings, &subscriber->ind_bits, error);
     subscriber->amf = (uint16_t)amf;
@@ -94,7 +94,7 @@ static bool apply(struct network *network, const struct pairs *settings,
 static bool enrol(struct network *network, const struct enrolee *card, struct error *error)
 {
     struct subscriber subscriber = {
-        .mnc_length = card->mnc_length, .amf = USUAL_AMF, .ind_bits = IND_BITS};
+        .mnc_length = card->mnc_length, .amf = USUAL_AMF, .ind_bits = AKA_IND_BITS};
     snprintf(subscriber.imsi, sizeof subscriber.imsi, "%s", card->imsi);
     const bool tried =
         apply(network, card->settings, &subscriber, error) &&
@@ -151,7 +151,8 @@ static void show_key(const struct aka_key *key, bool secrets, json_t *object)
     if (secrets)
         json_object_set_new(object, "k", json_hex(bytes_at(key->k, key->k_len)));
     if (secrets && op_len)
-        json_object_set_new(object, tuak ? "topc" : "opc", json_hex(bytes_at(key->opc, op_len)));
+        json_object_set_new(object, aka_opc_name(key->algorithm),
+                            json_hex(bytes_at(key->opc, op_len)));
     json_object_set_new(object, "res-bits", json_decimal((uint64_t)key->res_len * CHAR_BIT));
     if (key->algorithm == AKA_MILENAGE)
         show_constants(&key->milenage, secrets, object);
@@ -171,7 +172,7 @@ static bool show_subscriber(struct network *network, const char *imsi, bool secr
         json_object_set_new(object, "imsi", json_string(subscriber.imsi));
         json_object_set_new(object, "mnc-length", json_decimal(subscriber.mnc_length));
         show_key(&subscriber.key, secrets, object);
-        json_object_set_new(object, "amf", json_hex_number(subscriber.amf, AMF_LEN));
+        json_object_set_new(object, "amf", json_hex_number(subscriber.amf, AKA_AMF_LEN));
         json_object_set_new(object, "sqn", json_hex_number(subscriber.sqn, AKA_SQN_LEN));
         json_object_set_new(object, "sqn-check",
                             json_string(subscriber.ind_bits ? "array" : "window"));

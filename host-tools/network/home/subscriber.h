@@ -5,9 +5,7 @@
 #include "network/home/family.h"
 
 enum {
-    AMF_LEN = AKA_AMF_LEN,
-    USUAL_AMF = 0x8000,      /* with the separation bit that EPS, 5G and EAP-AKA' demand */
-    IND_BITS = AKA_IND_BITS, /* of a card with sqn-check=array */
+    USUAL_AMF = 0x8000, /* with the separation bit that EPS, 5G and EAP-AKA' demand */
 };
 
 /* Wipe it after use. */

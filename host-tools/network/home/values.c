@@ -121,8 +121,8 @@ static bool take_operator(const struct pairs *settings, bool required, struct ak
                           struct error *error)
 {
     const size_t len = aka_op_len(key->algorithm);
-    const char *op_name = key->algorithm == AKA_TUAK ? "top" : "op";
-    const char *opc_name = key->algorithm == AKA_TUAK ? "topc" : "opc";
+    const char *op_name = aka_op_name(key->algorithm);
+    const char *opc_name = aka_opc_name(key->algorithm);
     if (len == 0)
         return true;
     if (pairs_get(settings, opc_name))
@@ -162,17 +162,14 @@ bool aka_key_change(const struct pairs *settings, struct aka_key *key, struct er
 bool aka_key_took_operator(const struct pairs *settings, const struct aka_key *key,
                            struct error *error)
 {
-    static const struct {
-        const char *op, *opc;
-        enum aka_algorithm algorithm;
-    } names[] = {{"op", "opc", AKA_MILENAGE}, {"top", "topc", AKA_TUAK}};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const bool op = pairs_get(settings, names[i].op), opc = pairs_get(settings, names[i].opc);
+    for (enum aka_algorithm algorithm = AKA_MILENAGE; algorithm <= AKA_TUAK; algorithm++) {
+        const char *op_name = aka_op_name(algorithm), *opc_name = aka_opc_name(algorithm);
+        const bool op = pairs_get(settings, op_name), opc = pairs_get(settings, opc_name);
         if (op && opc)
-            return fail(error, ERROR_INPUT, "give %s or %s, not both", names[i].op, names[i].opc);
-        if ((op || opc) && key->algorithm != names[i].algorithm)
+            return fail(error, ERROR_INPUT, "give %s or %s, not both", op_name, opc_name);
+        if ((op || opc) && key->algorithm != algorithm)
             return fail(error, ERROR_INPUT, "%s: this is for algo=%s, and the subscriber has %s",
-                        op ? names[i].op : names[i].opc, aka_algorithm_names[names[i].algorithm],
+                        op ? op_name : opc_name, aka_algorithm_names[algorithm],
                         aka_algorithm_names[key->algorithm]);
     }
     return true;
