@@ -148,6 +148,12 @@ void write_bytes(struct byte_writer *out, struct bytes bytes)
         bytes_copy(space, bytes);
 }
 
+void write_parts(struct byte_writer *out, struct parts parts)
+{
+    for (size_t i = 0; i < parts.count; i++)
+        write_bytes(out, parts.part[i]);
+}
+
 void write_lv(struct byte_writer *out, struct bytes bytes)
 {
     out->failed |= bytes.len > UINT8_MAX;

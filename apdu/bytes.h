@@ -23,6 +23,17 @@ struct bytes {
 #define BYTES(...) BYTES_OF(((const uint8_t[]){__VA_ARGS__}))
 #define BYTES_U16(value) BYTES((uint8_t)((value) >> 8), (uint8_t)(value))
 
+/* Several views that count as one string, or as the fields of one message. */
+struct parts {
+    const struct bytes *part;
+    size_t count;
+};
+
+/* PARTS(BYTES_OF(rand), bytes_of_text(name)) */
+#define PARTS(...)                                       \
+    ((struct parts){(const struct bytes[]){__VA_ARGS__}, \
+                    COUNT_OF(((const struct bytes[]){__VA_ARGS__}))})
+
 static inline struct bytes bytes_at(const void *data, size_t len)
 {
     return (struct bytes){data, len};
@@ -106,5 +117,6 @@ void write_u16(struct byte_writer *out, uint16_t value);
 void write_u32(struct byte_writer *out, uint32_t value);
 void write_uint(struct byte_writer *out, uint64_t value, size_t len);
 void write_bytes(struct byte_writer *out, struct bytes bytes);
+void write_parts(struct byte_writer *out, struct parts parts);
 void write_lv(struct byte_writer *out, struct bytes bytes);
 void write_fill(struct byte_writer *out, uint8_t value, size_t count);

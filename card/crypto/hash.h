@@ -10,16 +10,6 @@ enum {
     ONE_WAY_LEN = 16,
 };
 
-struct parts {
-    const struct bytes *part;
-    size_t count;
-};
-
-/* PARTS(BYTES_OF(rand), bytes_of_text(name)) */
-#define PARTS(...)                                       \
-    ((struct parts){(const struct bytes[]){__VA_ARGS__}, \
-                    COUNT_OF(((const struct bytes[]){__VA_ARGS__}))})
-
 bool hash_md5(struct parts message, uint8_t digest[MD5_LEN]);
 bool hash_sha1(struct parts message, uint8_t digest[SHA1_LEN]);
 bool hash_sha256(struct parts message, uint8_t digest[SHA256_LEN]);

@@ -14,12 +14,6 @@ void imsi_pack(const char *imsi, uint8_t packed[PACKED_IMSI_LEN])
     write_fill(&out, 0xFF, PACKED_IMSI_LEN - out.len);
 }
 
-void write_parts(struct byte_writer *out, struct parts parts)
-{
-    for (size_t i = 0; i < parts.count; i++)
-        write_bytes(out, parts.part[i]);
-}
-
 bool short_digest(struct bytes message, uint8_t digest[DIGEST_LEN])
 {
     uint8_t whole[SHA256_LEN];

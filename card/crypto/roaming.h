@@ -35,7 +35,6 @@ enum roaming_ins {
 /* BCD, filled up with F, so that no ciphertext tells an IMSI's length. imsi_decode() reads it. */
 void imsi_pack(const char *imsi, uint8_t packed[PACKED_IMSI_LEN]);
 
-void write_parts(struct byte_writer *out, struct parts parts);
 /* The first 128 bits of SHA-256. */
 bool short_digest(struct bytes message, uint8_t digest[DIGEST_LEN]);
 
