@@ -49,6 +49,12 @@ struct exchange {
 /* Stores the changes so far, whatever comes after. If it is false, answer SW_MEMORY_PROBLEM. */
 bool exchange_commit(struct exchange *exchange);
 
+/* For data of another length than `right`, which class A0 names. */
+static inline uint16_t wrong_length(const struct exchange *exchange, size_t right)
+{
+    return (uint16_t)(SW_WRONG_LENGTH | (exchange->gsm ? right : 0));
+}
+
 /* A table of these ends with a row of zeros. */
 struct command {
     enum cla family;
@@ -67,3 +73,6 @@ struct application {
     /* Called when READ BINARY is about to read any EF. May be NULL. */
     void (*before_read)(struct exchange *exchange, const struct file *ef);
 };
+
+/* Whether the card has its directory, and has not switched it off. */
+bool application_is_present(const struct store *store, const struct application *application);

@@ -38,10 +38,10 @@ bool exchange_commit(struct exchange *exchange)
     return false;
 }
 
-static bool is_present(const struct os *os, const struct application *application)
+bool application_is_present(const struct store *store, const struct application *application)
 {
     struct file directory;
-    return file_find(os->store, PATH(application->directory), &directory) && !directory.hidden;
+    return file_find(store, PATH(application->directory), &directory) && !directory.hidden;
 }
 
 /* Class A0 exists while an application that speaks it does. */
@@ -49,7 +49,7 @@ static bool speaks_gsm(const struct os *os)
 {
     for (const struct application *const *each = os->applications; *each; each++)
         for (const struct command *command = (*each)->commands; command->name; command++)
-            if (command->family == CLA_GSM && is_present(os, *each))
+            if (command->family == CLA_GSM && application_is_present(os->store, *each))
                 return true;
     return false;
 }
@@ -58,7 +58,8 @@ static bool is_known(const struct os *os, enum cla family, uint8_t ins)
 {
     bool known = command_find(os_commands, family, ins);
     for (const struct application *const *each = os->applications; *each && !known; each++)
-        known = command_find((*each)->commands, family, ins) && is_present(os, *each);
+        known = command_find((*each)->commands, family, ins) &&
+                application_is_present(os->store, *each);
     return known;
 }
 

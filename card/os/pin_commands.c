@@ -26,11 +26,6 @@ static uint16_t tries_left(const struct exchange *exchange, const struct code *c
     return SW_TRIES_LEFT | code_tries_left(exchange->store, code);
 }
 
-static uint16_t wrong_length(const struct exchange *exchange, uint8_t right)
-{
-    return exchange->gsm ? SW_WRONG_LENGTH | right : SW_WRONG_LENGTH;
-}
-
 static uint16_t wrong_state(const struct exchange *exchange)
 {
     return exchange->gsm ? SW_GSM_CHV_CONTRADICTION : SW_DATA_INVALIDATED;

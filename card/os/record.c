@@ -75,7 +75,7 @@ uint16_t run_update_record(struct exchange *exchange)
     if (ef.kind == FILE_CYCLIC && mode_of(&exchange->apdu) != RECORD_PREVIOUS)
         return SW_WRONG_STRUCTURE;
     if (data.len != ef.record_len)
-        return (uint16_t)(SW_WRONG_LENGTH | (exchange->gsm ? ef.record_len : 0));
+        return wrong_length(exchange, ef.record_len);
 
     if (ef.kind == FILE_CYCLIC)
         push_record(exchange, &ef, data);
@@ -109,7 +109,7 @@ uint16_t run_increase(struct exchange *exchange)
     if (sw != SW_OK)
         return sw;
     if (exchange->gsm && apdu->data.len != GSM_INCREASE_LEN)
-        return SW_WRONG_LENGTH | GSM_INCREASE_LEN;
+        return wrong_length(exchange, GSM_INCREASE_LEN);
     if (apdu->data.len == 0 || apdu->data.len > INCREASE_MAX)
         return SW_WRONG_LENGTH;
 

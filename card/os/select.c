@@ -74,7 +74,7 @@ static uint16_t select_in_gsm(struct exchange *exchange)
         return SW_INCORRECT_P1_P2;
     const uint16_t sw = selection_resolve(exchange, SELECT_P1_FID, apdu->data, &file);
     if (sw != SW_OK)
-        return sw == SW_WRONG_LENGTH ? SW_WRONG_LENGTH | 2 : sw;
+        return sw == SW_WRONG_LENGTH ? wrong_length(exchange, FID_LEN) : sw;
     selection_enter(exchange->channel, &file);
     /* TS 51.011 8.1: unlike a UICC, a SIM points at the newest record of a cyclic file. */
     if (file.kind == FILE_CYCLIC)

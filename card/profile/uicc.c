@@ -32,12 +32,6 @@ static bool set_atr(struct draft *draft, const struct setting *setting, const ch
     return true;
 }
 
-static bool is_offered(const struct store *store, const struct application *application,
-                       struct file *directory)
-{
-    return file_find(store, PATH(application->directory), directory) && !directory->hidden;
-}
-
 /* A set of applications, by their places in the table. */
 static bool parse_options(const struct setting *setting, const char *text, unsigned *chosen,
                           struct error *error)
@@ -90,9 +84,8 @@ static bool get_apps(const struct store *store, const struct setting *setting,
     const char *last = "";
     (void)setting;
     for (const struct application *const *each = applications; *each; each++) {
-        struct file directory;
         if (!(*each)->option || strcmp((*each)->option, last) == 0 ||
-            !is_offered(store, *each, &directory))
+            !application_is_present(store, *each))
             continue;
         last = (*each)->option;
         write_bytes(&out, bytes_of_text(out.len ? "," : ""));

@@ -101,7 +101,7 @@ uint16_t authenticate_gsm(struct exchange *exchange, struct bytes rand)
     struct aka_key key;
     struct aka_result result;
     if (rand.len != AKA_RAND_LEN)
-        return exchange->gsm ? SW_WRONG_LENGTH | AKA_RAND_LEN : SW_WRONG_LENGTH;
+        return wrong_length(exchange, AKA_RAND_LEN);
     const bool done = !aka_key_load(exchange->store, &key) && aka_compute(&key, rand.data, &result);
     if (done) {
         write(&exchange->answer, BYTES_OF(result.sres));
