@@ -122,8 +122,9 @@ void aka_key_write(struct byte_writer *out, const struct aka_key *key)
                            key->keccak_iterations));
     write_lv(out, bytes_slice(BYTES_OF(key->k), 0, key->k_len));
     write_bytes(out, bytes_at(key->opc, aka_op_len(key->algorithm)));
-    if (memcmp(&key->milenage, &milenage_standard, sizeof(milenage_standard)) != 0)
-        write_bytes(out, bytes_at(&key->milenage, sizeof(key->milenage)));
+    const struct bytes constants = bytes_at(&key->milenage, sizeof key->milenage);
+    if (!secret_equal(constants, bytes_at(&milenage_standard, constants.len)))
+        write_bytes(out, constants);
 }
 
 bool aka_key_decode(struct bytes stored, struct aka_key *key)

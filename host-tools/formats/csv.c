@@ -1,5 +1,6 @@
 /* CSV with a header, and pySim-prog's without one. */
 #include "apdu/hex.h"
+#include "card/crypto/secret.h"
 #include "card/profile/setting.h"
 #include "formats/field.h"
 #include "formats/format.h"
@@ -64,7 +65,7 @@ static void write_cell(FILE *out, const char *text)
         csv_fwrite(out, cell, strlen(cell));
     else
         fputs(cell, out);
-    explicit_bzero(cell, strlen(cell));
+    secret_wipe(cell, strlen(cell));
 }
 
 static void write_row(const struct export *export, const struct pairs *card)

@@ -196,7 +196,7 @@ static bool try_xor(struct inquiry *inquiry, struct error *error)
     const bool tried = fits(inquiry, &key, &fit, error);
     const bool known = gsm_kc(inquiry, &key, 0, first) && gsm_kc(inquiry, &key, 1, second);
     WIPE(key);
-    const bool is_xor = fit || (known && memcmp(first, second, GSM_KC_LEN) == 0);
+    const bool is_xor = fit || (known && secret_equal(BYTES_OF(first), BYTES_OF(second)));
     if (is_xor && inquiry->key.algorithm != AKA_XOR)
         conclude(inquiry, FINDING_OTHER_ALGORITHM,
                  "The algorithm is another: the card runs the XOR test algorithm. Use algo=xor%s.",
