@@ -65,11 +65,7 @@ bool vector_expect(const struct vector_set *set, const char *field, struct bytes
                    struct error *error)
 {
     const struct vector_value *value = find(set, field);
-    return !value || expect_bytes(field, value->bytes, actual, error);
-}
-
-bool expect_bytes(const char *what, struct bytes expected, struct bytes actual, struct error *error)
-{
+    const struct bytes expected = value ? value->bytes : actual;
     char expected_hex[HEX_SIZE(SHOWN_MAX)];
     char actual_hex[HEX_SIZE(SHOWN_MAX)];
     if (bytes_equal(expected, actual))
@@ -83,9 +79,9 @@ bool expect_bytes(const char *what, struct bytes expected, struct bytes actual, 
     hex_encode(bytes_slice(expected, from, SHOWN_MAX), expected_hex);
     hex_encode(bytes_slice(actual, from, SHOWN_MAX), actual_hex);
     if (from > 0)
-        return fail(error, ERROR_REFUSED, "%s, from byte %zu: expected %s, got %s", what, from,
+        return fail(error, ERROR_REFUSED, "%s, from byte %zu: expected %s, got %s", field, from,
                     expected_hex, actual_hex);
-    return fail(error, ERROR_REFUSED, "%s: expected %s, got %s", what, expected_hex, actual_hex);
+    return fail(error, ERROR_REFUSED, "%s: expected %s, got %s", field, expected_hex, actual_hex);
 }
 
 bool computed(bool done, struct error *error)

@@ -35,8 +35,5 @@ const char *vector_nth_text(const struct vector_set *set, const char *field, siz
 /* True if the set gives this value for the field, or does not have the field. */
 bool vector_expect(const struct vector_set *set, const char *field, struct bytes actual,
                    struct error *error);
-/* The same, for a value that the set implies. `what` names it. */
-bool expect_bytes(const char *what, struct bytes expected, struct bytes actual,
-                  struct error *error);
 /* For the result of a function in card/crypto. */
 bool computed(bool done, struct error *error);

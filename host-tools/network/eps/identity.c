@@ -16,7 +16,7 @@ static unsigned type_of(struct bytes identity)
 }
 
 struct guti guti_make(const uint8_t plmn[PLMN_LEN], uint16_t group, uint8_t code,
-                      const uint8_t tmsi[TMSI_LEN])
+                      const uint8_t tmsi[M_TMSI_LEN])
 {
     struct guti guti;
     struct byte_writer out = WRITER_OF(guti.octets);
@@ -24,7 +24,7 @@ struct guti guti_make(const uint8_t plmn[PLMN_LEN], uint16_t group, uint8_t code
     write_bytes(&out, bytes_at(plmn, PLMN_LEN));
     write_u16(&out, group);
     write_u8(&out, code);
-    write_bytes(&out, bytes_at(tmsi, TMSI_LEN));
+    write_bytes(&out, bytes_at(tmsi, M_TMSI_LEN));
     return guti;
 }
 
@@ -56,7 +56,7 @@ bool guti_is_of(const struct guti *guti, const uint8_t plmn[PLMN_LEN])
 
 const uint8_t *guti_tmsi(const struct guti *guti)
 {
-    return guti->octets + GUTI_LEN - TMSI_LEN;
+    return guti->octets + GUTI_LEN - M_TMSI_LEN;
 }
 
 bool identity_imsi(struct bytes identity, char imsi[IMSI_SIZE])

@@ -13,7 +13,7 @@ enum identity_type {
 
 enum {
     GUTI_LEN = 11,
-    TMSI_LEN = 4,
+    M_TMSI_LEN = 4, /* a P-TMSI too */
     TAI_LEN = 5,
     MOBILE_IDENTITY_MAX = 9,
     IDENTITY_TEXT_SIZE = 32,
@@ -25,7 +25,7 @@ struct guti {
 };
 
 struct guti guti_make(const uint8_t plmn[PLMN_LEN], uint16_t group, uint8_t code,
-                      const uint8_t tmsi[TMSI_LEN]);
+                      const uint8_t tmsi[M_TMSI_LEN]);
 /* No GUTI, if the identity is of another type. */
 struct guti guti_of(struct bytes identity);
 bool guti_exists(const struct guti *guti);

@@ -28,7 +28,7 @@ static bool find_umts_context(struct party *self, const struct nas_message *requ
     const uint8_t *ptmsi = guti_tmsi(&mapped);
     if (!ask_sgsn(self, umts, error))
         return false;
-    if (umts->context.exists && bytes_equal(BYTES_OF(umts->ptmsi), bytes_at(ptmsi, TMSI_LEN)))
+    if (umts->context.exists && bytes_equal(BYTES_OF(umts->ptmsi), bytes_at(ptmsi, M_TMSI_LEN)))
         return true;
     return umts_registration_find(mme->run->network, ptmsi, umts, error);
 }

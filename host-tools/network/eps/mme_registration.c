@@ -91,7 +91,7 @@ static bool allocate_guti(struct mme *mme, const struct nas_message *request, st
         registration_has_guti(&mme->registration, &given) ? given : (struct guti){0};
 
     for (unsigned draw = 0; draw < GUTI_DRAWS; draw++) {
-        uint8_t tmsi[TMSI_LEN];
+        uint8_t tmsi[M_TMSI_LEN];
         if (!entropy_fill(mme->run->entropy, tmsi, sizeof tmsi))
             return fail_crypto(error);
         const struct guti guti = guti_make(mme->settings.plmn, MME_GROUP, MME_CODE, tmsi);

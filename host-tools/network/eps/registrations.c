@@ -72,7 +72,7 @@ bool registration_store(struct network *network, const struct registration *regi
     return stored;
 }
 
-bool umts_registration_find(struct network *network, const uint8_t ptmsi[TMSI_LEN],
+bool umts_registration_find(struct network *network, const uint8_t ptmsi[M_TMSI_LEN],
                             struct umts_registration *registration, struct error *error)
 {
     *registration = (struct umts_registration){0};
@@ -80,10 +80,10 @@ bool umts_registration_find(struct network *network, const uint8_t ptmsi[TMSI_LE
         return true;
     struct query query =
         query_start(network->database, "SELECT imsi, ck, ik FROM umts_registration WHERE ptmsi = ?",
-                    SQL(sql_blob(bytes_at(ptmsi, TMSI_LEN))));
+                    SQL(sql_blob(bytes_at(ptmsi, M_TMSI_LEN))));
     if (query_next(&query)) {
         snprintf(registration->imsi, sizeof registration->imsi, "%s", query_text(&query, 0));
-        memcpy(registration->ptmsi, ptmsi, TMSI_LEN);
+        memcpy(registration->ptmsi, ptmsi, M_TMSI_LEN);
         registration->context.exists = true;
         query_copy(&query, 1, registration->context.ck, UMTS_KEY_LEN);
         query_copy(&query, 2, registration->context.ik, UMTS_KEY_LEN);

@@ -32,11 +32,11 @@ bool registration_store(struct network *network, const struct registration *regi
 /* A 3G context, as an SGSN hands it over. Wipe it after use. */
 struct umts_registration {
     char imsi[IMSI_SIZE];
-    uint8_t ptmsi[TMSI_LEN];
+    uint8_t ptmsi[M_TMSI_LEN];
     struct umts_context context;
 };
 
-bool umts_registration_find(struct network *network, const uint8_t ptmsi[TMSI_LEN],
+bool umts_registration_find(struct network *network, const uint8_t ptmsi[M_TMSI_LEN],
                             struct umts_registration *registration, struct error *error);
 bool umts_registration_store(struct network *network, const struct umts_registration *registration,
                              struct error *error);

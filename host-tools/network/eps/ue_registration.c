@@ -83,7 +83,7 @@ static bool request_update(struct party *self, struct error *error)
 static bool request_update_from_3g(struct party *self, struct error *error)
 {
     struct ue *ue = self->state;
-    uint8_t ptmsi[TMSI_LEN], nonce[EPS_NONCE_LEN];
+    uint8_t ptmsi[M_TMSI_LEN], nonce[EPS_NONCE_LEN];
     if (!umts_context_ptmsi(&ue->umts, ptmsi) ||
         !entropy_fill(ue->run->entropy, nonce, sizeof nonce))
         return fail_crypto(error);

@@ -16,12 +16,12 @@ void umts_context_from_aka(const struct aka_result *aka, struct umts_context *co
     memcpy(context->ik, aka->ik, UMTS_KEY_LEN);
 }
 
-bool umts_context_ptmsi(const struct umts_context *context, uint8_t ptmsi[TMSI_LEN])
+bool umts_context_ptmsi(const struct umts_context *context, uint8_t ptmsi[M_TMSI_LEN])
 {
     uint8_t digest[ONE_WAY_LEN];
     const bool derived =
         one_way(BYTES_OF(context->ik), "P-TMSI", PARTS(BYTES_OF(context->ck)), digest);
-    memcpy(ptmsi, digest, TMSI_LEN);
+    memcpy(ptmsi, digest, M_TMSI_LEN);
     ptmsi[0] |= PTMSI_MARK;
     return derived;
 }

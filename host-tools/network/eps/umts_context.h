@@ -20,7 +20,7 @@ struct umts_context {
 /* Of a longer CK or IK, 3G uses the first 128 bits. */
 void umts_context_from_aka(const struct aka_result *aka, struct umts_context *context);
 /* No 3G attach is played, so none assigns a P-TMSI: both sides derive it from the keys. */
-bool umts_context_ptmsi(const struct umts_context *context, uint8_t ptmsi[TMSI_LEN]);
+bool umts_context_ptmsi(const struct umts_context *context, uint8_t ptmsi[M_TMSI_LEN]);
 /* A new context whose key is K'ASME. */
 bool umts_context_map(const struct umts_context *context, const uint8_t nonce_ue[EPS_NONCE_LEN],
                       const uint8_t nonce_mme[EPS_NONCE_LEN], struct eps_context *mapped);

@@ -20,8 +20,6 @@ const char *enrolee_get(const struct enrolee *card, const char *name);
 /* Fails unless the setting has exactly `len` bytes. */
 bool enrolee_hex(const struct enrolee *card, const char *name, uint8_t *out, size_t len,
                  struct error *error);
-/* Whether `apps` names this one. */
-bool enrolee_has_app(const struct enrolee *card, const char *app);
 
 /* A key of `vuicc network set`. A table of these ends with a row of zeros. */
 struct network_setting {

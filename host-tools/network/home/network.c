@@ -76,18 +76,6 @@ bool enrolee_hex(const struct enrolee *card, const char *name, uint8_t *out, siz
            fail(error, ERROR_INPUT, "%s: give %zu hex digits", name, 2 * len);
 }
 
-bool enrolee_has_app(const struct enrolee *card, const char *app)
-{
-    const char *apps = enrolee_get(card, "apps");
-    while (apps && *apps) {
-        const size_t len = strcspn(apps, ",");
-        if (bytes_equal(bytes_at(apps, len), bytes_of_text(app)))
-            return true;
-        apps += len + (apps[len] != '\0');
-    }
-    return !apps;
-}
-
 bool network_enrol(struct network *network, const struct pairs *settings, uint64_t to_come,
                    struct pairs *provision, struct error *error)
 {
