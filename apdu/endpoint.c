@@ -1,6 +1,7 @@
 #include "apdu/endpoint.h"
 
-#include "apdu/bcd.h"
+#include "apdu/bytes.h"
+#include "apdu/digits.h"
 
 #include <string.h>
 

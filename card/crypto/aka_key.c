@@ -2,8 +2,6 @@
 #include "card/crypto/aka_functions.h"
 #include "card/crypto/secret.h"
 
-#include <string.h>
-
 /* Sets of lengths in bytes. */
 #define LEN(n) (UINT64_C(1) << (n))
 #define LENS(from, to) (LEN((to) + 1) - LEN(from))

@@ -1,5 +1,5 @@
 /* The settings of authentication and key agreement. */
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "apdu/names.h"
 #include "card/apps/aka/authenticate.h"

@@ -1,6 +1,6 @@
 #include "card/profile/file_setting.h"
 
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "apdu/names.h"
 #include "apdu/tlv.h"

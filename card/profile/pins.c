@@ -1,6 +1,6 @@
 /* The settings of the secret codes. */
 #include "card/os/pins.h"
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "card/profile/part.h"
 

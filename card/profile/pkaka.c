@@ -1,5 +1,5 @@
 /* The ADF and the settings of public-key AKA. */
-#include "card/crypto/pkaka.h"
+#include "card/crypto/roaming.h"
 #include "card/profile/part.h"
 #include "card/profile/tree.h"
 

@@ -1,8 +1,8 @@
 #include "card/profile/rules.h"
 
+#include "apdu/pin.h"
 #include "apdu/tlv.h"
 #include "card/os/access.h"
-#include "card/os/pins.h"
 
 enum {
     USER_VERIFICATION = 0x08, /* the usage qualifier of a PIN */

@@ -1,6 +1,6 @@
 #include "card/profile/setting.h"
 
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "apdu/names.h"
 #include "card/crypto/secret.h"

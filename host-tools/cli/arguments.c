@@ -1,6 +1,6 @@
 #include "cli/arguments.h"
 
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/names.h"
 #include "card/profile/setting.h"
 

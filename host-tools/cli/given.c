@@ -2,7 +2,6 @@
 
 #include "apdu/names.h"
 #include "card/profile/part.h"
-#include "card/profile/profile.h"
 #include "cli/console.h"
 #include "cli/help.h"
 #include "formats/profile_file.h"

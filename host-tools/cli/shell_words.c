@@ -1,6 +1,6 @@
 #include "cli/shell_words.h"
 
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "apdu/names.h"
 #include "apdu/sw.h"

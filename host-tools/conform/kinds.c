@@ -1,3 +1,4 @@
+/* The table of the kinds of vector. */
 #include "conform/kind.h"
 
 #include "apdu/names.h"

@@ -1,6 +1,6 @@
 #include "conform/vector_file.h"
 
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "apdu/names.h"
 

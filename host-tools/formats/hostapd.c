@@ -1,5 +1,5 @@
 /* The milenage_db of hostapd's hlr_auc_gw. */
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "formats/format.h"
 #include "formats/table.h"

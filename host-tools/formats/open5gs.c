@@ -1,5 +1,5 @@
 /* Open5GS's subscriber documents, as mongoexport writes and mongoimport takes them. */
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "apdu/names.h"
 #include "card/crypto/aka.h"

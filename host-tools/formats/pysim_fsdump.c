@@ -1,5 +1,5 @@
 /* The JSON that pySim-shell's `fsdump` prints. Its paths are names; FIDs are in the FCPs alone. */
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/hex.h"
 #include "apdu/tlv.h"
 #include "card/catalog.h"

@@ -1,3 +1,4 @@
+/* A run of a procedure: its wire, its options and its cast. */
 #include "network/procedure.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* The stage of a scenario, which owns its acts, cards and runs. */
 #include "network/scenario.h"
 
 #include <stdarg.h>

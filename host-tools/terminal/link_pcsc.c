@@ -1,6 +1,6 @@
 #include "terminal/link_pcsc.h"
 
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Runs the steps of a script on a link, and checks their answers. */
 #include "terminal/script.h"
 
 #include "terminal/script_expect.h"

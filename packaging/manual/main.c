@@ -1,3 +1,4 @@
+/* Writes the man pages and the shell completion from the table of subcommands. */
 #include "manual.h"
 
 #include <limits.h>

@@ -1,3 +1,4 @@
+/* Captures what the help prints, and takes it apart into lines. */
 #include "manual.h"
 
 #include <stdlib.h>

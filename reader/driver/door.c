@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <grp.h>
 #include <poll.h>
-#include <string.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <sys/stat.h>

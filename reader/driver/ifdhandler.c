@@ -2,7 +2,6 @@
 #include "reader/driver/door.h"
 
 #include <debuglog.h>
-#include <string.h>
 
 #pragma GCC visibility push(default)
 #include <ifdhandler.h>

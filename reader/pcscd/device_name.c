@@ -1,6 +1,6 @@
 #include "reader/pcscd/device_name.h"
 
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "reader/pcscd/message.h"
 
 #include <limits.h>

@@ -1,8 +1,6 @@
 /* The handset of `aka` and `gsm`, which carries challenges to the card. */
 #include "network/aka/aka.h"
 
-#include <string.h>
-
 /* A GSM handset goes to DF_GSM. Many of today's cards have only the USIM's GSM context. */
 static bool select_application(struct aka_mobile *mobile, struct error *error)
 {

@@ -1,6 +1,5 @@
 /* The two attacks of Hong, Kim and Kim on the SSD update. Neither attacker knows the A-key. */
 #include "network/cdma/base_station.h"
-#include "network/cdma/mobile.h"
 #include "network/scenario.h"
 
 /* Both attackers know what an earlier registration put on the air, and guess the rest. */

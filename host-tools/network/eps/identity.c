@@ -1,7 +1,5 @@
 #include "network/eps/identity.h"
 
-#include "network/plmn.h"
-
 #include <inttypes.h>
 #include <stdio.h>
 

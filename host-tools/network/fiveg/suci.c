@@ -1,7 +1,6 @@
 #include "network/fiveg/suci.h"
 
 #include "apdu/hex.h"
-#include "network/plmn.h"
 
 #include <stdio.h>
 #include <string.h>

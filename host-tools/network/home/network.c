@@ -1,7 +1,6 @@
 #include "network/home/family.h"
 
 #include "apdu/hex.h"
-#include "apdu/names.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Attacks, and faults, which are the attacks of chance. */
 #include "network/wire/internal.h"
 
-#include "apdu/bcd.h"
+#include "apdu/digits.h"
 #include "apdu/names.h"
 
 #include <limits.h>

@@ -3,8 +3,6 @@
 
 #include "card/crypto/secret.h"
 
-#include <string.h>
-
 void party_succeed(struct party *self, const struct named_key *keys)
 {
     self->outcome = OUTCOME_SUCCESS;
