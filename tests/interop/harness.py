@@ -19,6 +19,7 @@ K = "465b5ce8b199b49faa5f0a2ee238a6bc"
 OP = "cdc202d5123e20f62b6d676ac72cb318"
 OPC = "cd63cb71954a9f4e48a5994e37a02baf"
 SELECT_USIM = "00A4040C07A0000000871002"
+VERIFY_ADM1 = "0020000A083838383838383838"
 
 
 def run(*command, status=0, timeout=120, **options):

@@ -2,7 +2,8 @@
 
 import pytest
 from aka_peer import kdf, res_and_key
-from harness import IMSI, OPC, SELECT_USIM, K, vuicc, vuicc_json
+from harness import IMSI, OPC, SELECT_USIM, VERIFY_ADM1, K, vuicc, vuicc_json
+from lab import auth, enrol
 
 # TS 33.501 C.4.3
 HOME_PRIVATE = "c53c22208b61860b06c62e5406a7b330c2b577aa5558981510d128247d38bd1d"
@@ -10,13 +11,7 @@ HOME_PUBLIC = "5a8d38864820197c3394b92613b20b91633cbd897119273bf8e4a6f4eec0a650"
 
 
 def new(*settings):
-    vuicc("new", "my.card", f"imsi={IMSI}", f"k={K}", f"opc={OPC}", *settings,
-          "--network", "lab.net")
-
-
-def auth(*options, card="my.card", status=0):
-    return vuicc_json("auth", "5g-aka", *options, "--card", card, "--network", "lab.net",
-                      status=status)
+    enrol(f"imsi={IMSI}", f"k={K}", f"opc={OPC}", *settings)
 
 
 @pytest.mark.parametrize("options, snn", [
@@ -25,7 +20,7 @@ def auth(*options, card="my.card", status=0):
 ])
 def test_a_second_derivation_gives_the_same_keys(options, snn):
     new()
-    result = auth("--secrets", *options)
+    result = auth("5g-aka", "--secrets", *options)
     assert result["identity"] == "suci-0-001-01-0-0-0-0123456789"
     challenge, response = (message["fields"] for message in result["messages"][1:3])
     rand = bytes.fromhex(challenge["RAND"])
@@ -45,22 +40,23 @@ def test_enrolment_makes_one_home_key_for_all_cards(scheme, number):
     assert key["suci-key"].lower() == vuicc_json("show", "my.card")["suci-key"].lower()
     assert "suci-private-key" not in key
 
-    first, second = auth(), auth()
+    first, second = auth("5g-aka"), auth("5g-aka")
     assert first["identity"].startswith(f"suci-0-001-01-71-{number}-1-")
     assert first["identity"] != second["identity"]
     assert "1032547698" not in first["messages"][0]["hex"]
-    assert auth(card="bank.cards:310410000000002")["identity"].startswith("suci-0-310-410-")
+    result = auth("5g-aka", card="bank.cards:310410000000002")
+    assert result["identity"].startswith("suci-0-310-410-")
 
 
 def test_a_key_from_elsewhere_needs_its_private_half():
     new("suci-scheme=a", f"suci-key={HOME_PUBLIC}", "suci-key-id=30")
-    assert "no key 30 of scheme a" in auth(status=1)["reason"]
+    assert "no key 30 of scheme a" in auth("5g-aka", status=1)["reason"]
     edit = ["network", "set", "lab.net", IMSI]
     assert "SCHEME:ID:KEY" in vuicc(*edit, f"suci-private-key={HOME_PRIVATE}", status=2).stderr
     vuicc(*edit, f"suci-private-key=a:30:{HOME_PUBLIC}")
-    assert "does not open" in auth(status=1)["reason"]
+    assert "does not open" in auth("5g-aka", status=1)["reason"]
     vuicc(*edit, f"suci-private-key=a:30:{HOME_PRIVATE}")
-    auth()
+    auth("5g-aka")
 
 
 def test_the_handset_conceals_where_the_card_only_holds_the_key():
@@ -68,23 +64,23 @@ def test_the_handset_conceals_where_the_card_only_holds_the_key():
     vuicc("network", "set", "lab.net", IMSI, f"suci-private-key=a:30:{HOME_PRIVATE}")
 
     def write_calc_info(content):
-        done = vuicc("apdu", "--card", "my.card", "0020000A083838383838383838", SELECT_USIM,
+        done = vuicc("apdu", "--card", "my.card", VERIFY_ADM1, SELECT_USIM,
                      "00A4000C025FC0", "00A4000C024F07",
                      f"00D60000{len(content) // 2:02X}{content}")
         assert set(done.stdout.split()) == {"9000"}
 
     write_calc_info(f"A0060C0101010000A12580011E8120{HOME_PUBLIC}")
-    assert auth()["identity"].startswith("suci-0-001-01-0-1-30-")
+    assert auth("5g-aka")["identity"].startswith("suci-0-001-01-0-1-30-")
     write_calc_info(f"A0060C0101020000A12580011E8120{HOME_PUBLIC}")
-    refused = auth(status=1)
+    refused = auth("5g-aka", status=1)
     assert "names a key" in refused["reason"] and not refused["messages"]
 
 
 def test_failures_are_mended_or_named():
     new("sqn=000000100000")
     vuicc("network", "set", "lab.net", IMSI, "sqn=000000000020")
-    assert auth()["messages"][2]["name"] == "Synchronisation Failure"
-    assert "RES* is wrong" in auth("--fault", "flip:3", status=1)["reason"]
-    assert "MAC failure" in auth("--fault", "flip:2", status=1)["reason"]
+    assert auth("5g-aka")["messages"][2]["name"] == "Synchronisation Failure"
+    assert "RES* is wrong" in auth("5g-aka", "--fault", "flip:3", status=1)["reason"]
+    assert "MAC failure" in auth("5g-aka", "--fault", "flip:2", status=1)["reason"]
     vuicc("network", "set", "lab.net", IMSI, "amf=0000")
-    assert "AMF" in auth(status=1)["reason"]
+    assert "AMF" in auth("5g-aka", status=1)["reason"]

@@ -8,21 +8,16 @@ from pathlib import Path
 
 import pytest
 from harness import IMSI, OP, OPC, VUICC, K, peer, run, vuicc, vuicc_json
-
-HOME = ["--card", "my.card", "--network", "lab.net"]
+from lab import FILES, auth, enrol
 
 
 def new(*settings):
-    vuicc("new", "my.card", f"imsi={IMSI}", f"k={K}", *settings, "--network", "lab.net")
-
-
-def auth(procedure, *options, status=0):
-    return vuicc_json("auth", procedure, *HOME, *options, status=status)
+    enrol(f"imsi={IMSI}", f"k={K}", *settings)
 
 
 def test_the_ladder_ends_in_a_verdict_and_shows_keys_only_when_asked():
     new()
-    ladder = vuicc("auth", "aka", *HOME).stdout
+    ladder = vuicc("auth", "aka", *FILES).stdout
     assert f"IMSI {IMSI}" in ladder and re.search(r"AUTN [0-9A-F]{32}", ladder)
     assert ladder.endswith("OK: both ends hold the same CK, IK\n")
     assert "keys" not in auth("aka")
@@ -38,7 +33,7 @@ def test_a_fault_fails_the_run_and_the_next_one_succeeds():
         result = auth("aka", "--fault", fault, status=1)
         assert not result["ok"] and reason in result["reason"]
         assert auth("aka")["identity"] == IMSI
-    assert "did nothing" in vuicc("auth", "aka", *HOME, "--fault", "drop:9").stderr
+    assert "did nothing" in vuicc("auth", "aka", *FILES, "--fault", "drop:9").stderr
 
 
 def test_the_pin_is_presented_once_and_only_on_demand():
@@ -65,13 +60,13 @@ def test_card_and_network_spell_their_settings_alike():
 
 
 @pytest.mark.parametrize("arguments, status, text", [
-    (["auth", "akka", *HOME], 2, "did you mean 'aka'"),
+    (["auth", "akka", *FILES], 2, "did you mean 'aka'"),
     (["auth", "aka", "--card", "my.card"], 2, "--network NET or --gsup"),
-    (["auth", "aka", *HOME, "--fault", "lose:1"], 2, "drop:N"),
+    (["auth", "aka", *FILES, "--fault", "lose:1"], 2, "drop:N"),
     (["auth", "aka", "--card", "my.card", "--network", "my.card"], 2, "network file, but a card"),
     (["auth", "aka", "--card", "lab.net", "--network", "lab.net"], 2, "card file, but a network"),
     (["auth", "aka", "--card", "my.card", "--network", "none.net"], 2, "new --network' makes"),
-    (["auth", "aka", *HOME, "--timeout", "1"], 2, "goes with --gsup"),
+    (["auth", "aka", *FILES, "--timeout", "1"], 2, "goes with --gsup"),
     (["scenario", "--svg", "plot.svg"], 2, "name a scenario"),
     (["scenario", "imsi-cather"], 2, "did you mean 'imsi-catcher'"),
     (["network", "show", "lab.net", "001019999999999"], 1, "unknown subscriber"),
@@ -153,7 +148,7 @@ def test_several_processes_can_make_one_network_at_once():
 def test_all_sums_up_a_bank_whose_pseudonyms_crowd_its_imsis():
     """1,000 identities, of which 300 are taken."""
     vuicc("new", "my.card", "imsi=00101000", "pmsi=on", "--count", "100", "--network", "lab.net")
-    assert vuicc("auth", "aka", *HOME, "--all").stdout == "100 passed, 0 failed\n"
+    assert vuicc("auth", "aka", *FILES, "--all").stdout == "100 passed, 0 failed\n"
     vuicc("network", "set", "lab.net", "00101007", f"k={K}")
     result = auth("aka", "--all", status=1)
     assert (result["ok"], result["passed"], result["failed"]) == (False, 99, 1)

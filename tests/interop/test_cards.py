@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import (BUILD, IMSI, K, OP, OPC, SELECT_USIM, SOURCE, VUICC, peer, run, vuicc,
-                     vuicc_json)
+from harness import (BUILD, IMSI, OP, OPC, SELECT_USIM, SOURCE, VERIFY_ADM1, VUICC, K, peer, run,
+                     vuicc, vuicc_json)
 
 READ_IMSI = [SELECT_USIM, "00B0870009"]
 
@@ -88,8 +88,8 @@ def test_a_setting_reaches_its_file_and_reads_back(settings, file, content):
 def test_ef_ursp_can_be_added_as_the_manual_says():
     (setting,) = re.findall(r"\S+/4F0B:fcp=\w+", (SOURCE / "docs/uicc.md").read_text())
     vuicc("new", "card.db", setting)
-    done = vuicc("apdu", "--card", "card.db", "00A4040C07A0000000871002", "00A4000C025FC0",
-                 "0020000A083838383838383838", "80DB008B048002AABB", "80CB008B0180")
+    done = vuicc("apdu", "--card", "card.db", SELECT_USIM, "00A4000C025FC0",
+                 VERIFY_ADM1, "80DB008B048002AABB", "80CB008B0180")
     assert done.stdout.splitlines()[-2:] == ["9000", "8002AABB 9000"]
 
 

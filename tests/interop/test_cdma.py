@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 from harness import IMSI, vuicc, vuicc_json
+from lab import auth, enrol, names
 
 ESN = "d75a96ec"
 TYPED = "14142135623730950488086500"
@@ -13,19 +14,6 @@ OTHER_SSD = "000102030405060708090a0b0c0d0e0f"
 UPDATES = ["ssd-update", "ssd-update-mutual"]
 PROCEDURES = ["cdma-register", "cdma-originate --dial 911", "cdma-terminate", "cdma-challenge",
               *UPDATES]
-
-
-def new(*settings):
-    vuicc("new", "my.card", *settings, "--network", "lab.net")
-
-
-def auth(procedure, *options, card="my.card", status=0):
-    return vuicc_json("auth", *procedure.split(), "--card", card, "--network", "lab.net", *options,
-                      status=status)
-
-
-def names(run):
-    return [message["name"] for message in run["messages"]]
 
 
 def on_card(card="my.card"):
@@ -44,7 +32,7 @@ def read_cdma_file(fid, length):
 
 @pytest.mark.parametrize("update", UPDATES)
 def test_an_update_leaves_the_same_new_ssd_on_both_sides(update):
-    new()
+    enrol()
     old = on_card()["ssd"]
     auth(update)
     assert old != on_card()["ssd"] == in_network()["ssd"]
@@ -54,7 +42,7 @@ def test_an_update_leaves_the_same_new_ssd_on_both_sides(update):
 
 @pytest.mark.parametrize("update, fault", itertools.product(UPDATES, ["drop", "flip", "kill"]))
 def test_a_registration_repairs_an_update_that_was_cut_anywhere(update, fault):
-    new()
+    enrol()
     repairs = 0
     for number in range(1, len(names(auth(update))) + 1):
         auth(update, "--fault", f"{fault}:{number}", status=1)
@@ -64,7 +52,7 @@ def test_a_registration_repairs_an_update_that_was_cut_anywhere(update, fault):
 
 
 def test_no_key_crosses_the_wire_or_shows_in_a_trace():
-    new()
+    enrol()
     for procedure in PROCEDURES:
         before = on_card()
         seen = vuicc("auth", *procedure.split(), "--card", "my.card", "--network", "lab.net",
@@ -77,14 +65,14 @@ def test_no_key_crosses_the_wire_or_shows_in_a_trace():
 
 
 def test_a_trace_names_run_cave_and_masks_the_keys():
-    new("ADF.CSIM:fcp=none")
+    enrol("ADF.CSIM:fcp=none")
     trace = vuicc("auth", "cdma-terminate", "--card", "my.card", "--network", "lab.net",
                   "--trace").stderr
     assert "RUN CAVE" in trace and "**" * 73 in trace
 
 
 def test_a_wrong_authr_escalates_as_far_as_needed():
-    new()
+    enrol()
     access = ["Access Parameters", "Origination"]
     unique = ["Authentication Challenge", "Authentication Challenge Response"]
     update = ["SSD Update", "Base Station Challenge", "Base Station Challenge Confirmation",
@@ -97,7 +85,7 @@ def test_a_wrong_authr_escalates_as_far_as_needed():
 
 
 def test_a_card_with_another_a_key_changes_no_ssd():
-    new()
+    enrol()
     vuicc("set", "my.card", "akey=0123456789abcdef", f"ssd={OTHER_SSD}")
     known = in_network()["ssd"]
     for procedure in PROCEDURES:
@@ -106,7 +94,7 @@ def test_a_card_with_another_a_key_changes_no_ssd():
 
 
 def test_count_catches_a_copied_card_file_and_never_escalates():
-    new()
+    enrol()
     shutil.copy("my.card", "copy.card")
     auth("cdma-terminate")
     auth("ssd-update")
@@ -125,7 +113,7 @@ def test_count_catches_a_copied_card_file_and_never_escalates():
 
 @pytest.mark.parametrize("lost, count", [(5, 63), (6, 0)], ids=["order", "confirmation"])
 def test_count_survives_a_lost_message_and_then_allows_one_value_again(lost, count):
-    new("cdma-count=63")
+    enrol("cdma-count=63")
     shutil.copy("my.card", "copy.card")
     vuicc("set", "copy.card", f"cdma-count={63 - count}")
     auth("cdma-terminate", "--fault", f"drop:{lost}", status=1)
@@ -136,7 +124,7 @@ def test_count_survives_a_lost_message_and_then_allows_one_value_again(lost, cou
 
 
 def test_a_typed_a_key_is_stored_and_clears_the_ssd():
-    new(f"esn={ESN}", f"akey={TYPED}")
+    enrol(f"esn={ESN}", f"akey={TYPED}")
     for side in on_card(), in_network():
         assert (side["akey"], side["ssd"]) == ("c442f56be9e17158", "0" * 32)
     vuicc("set", "my.card", f"ssd={OTHER_SSD}", "akey=1414 2135 6237 3095 0488-086500")
@@ -145,7 +133,7 @@ def test_a_typed_a_key_is_stored_and_clears_the_ssd():
 
 @pytest.mark.parametrize("command", [["set", "my.card"], ["network", "set", "lab.net", IMSI]])
 def test_bad_settings_are_refused_with_their_reason(command):
-    new(f"esn={ESN}")
+    enrol(f"esn={ESN}")
     before = on_card(), in_network()
     for setting, reason in [(f"akey={TYPED[:-1]}1", "check digits"), (f"akey={TYPED[1:]}", "26"),
                             ("ssd=0011", "32"), ("esn=123", "8"), ("imsi-m=12x", "digits"),
@@ -163,13 +151,13 @@ def test_a_typed_a_key_needs_its_esn():
 
 @pytest.mark.parametrize("dial", [[], ["--dial", ""], ["--dial", "+1"], ["--dial", "1" * 33]])
 def test_a_call_needs_a_number_from_the_keypad(dial):
-    new()
+    enrol()
     assert "--dial" in vuicc("auth", "cdma-originate", *dial, "--card", "my.card", "--network",
                              "lab.net", status=2).stderr
 
 
 def test_imsi_m_follows_the_imsi_until_it_is_set():
-    new()
+    enrol()
     for setting, expected in [("imsi=310001234567", "310001234567"),
                               ("imsi-m=310009876543210", "310009876543210"),
                               (f"imsi={IMSI}", "310009876543210"), ("imsi-m=", IMSI)]:
@@ -178,7 +166,7 @@ def test_imsi_m_follows_the_imsi_until_it_is_set():
 
 
 def test_with_pseudonyms_imsi_m_is_the_first_of_them():
-    new("pmsi=on")
+    enrol("pmsi=on")
     first = on_card()["pseudonym"]
     auth("aka")
     assert auth("aka")["identity"] != first
@@ -189,12 +177,12 @@ def test_with_pseudonyms_imsi_m_is_the_first_of_them():
                                       ["pmsi=on", "imsi-m=310009876543210"], ["apps=ruim"],
                                       ["DF.CDMA/EF.USGIND=01"]], ids=" ".join)
 def test_unusual_cards_make_calls(settings):
-    new(*settings)
+    enrol(*settings)
     assert len(names(auth("cdma-terminate"))) == 6
 
 
 def test_a_card_needs_the_application_and_its_pin():
-    new("pin1-enabled=on")
+    enrol("pin1-enabled=on")
     assert "--pin" in auth("cdma-register", status=1)["reason"]
     auth("ssd-update-mutual", "--pin", "1234")
     vuicc("set", "my.card", "apps=usim,sim")
@@ -202,7 +190,7 @@ def test_a_card_needs_the_application_and_its_pin():
 
 
 def test_each_card_of_a_bank_has_its_own_keys():
-    new("--count", "20", "imsi=001010000000001")
+    enrol("--count", "20", "imsi=001010000000001")
     first, second = (on_card(f"my.card:00101000000000{last}") for last in "12")
     assert all(first[name] != second[name] for name in ["akey", "ssd", "imsi-m"])
     assert "20 passed, 0 failed" in vuicc("auth", "ssd-update-mutual", "--card", "my.card",
@@ -210,7 +198,7 @@ def test_each_card_of_a_bank_has_its_own_keys():
 
 
 def test_ip_secrets_are_lists_with_a_limit():
-    new("mn-ha-secret=01:02/0304")
+    enrol("mn-ha-secret=01:02/0304")
     assert on_card()["mn-ha-secret"] == "0102/0304"
     for setting in ["hrpd-secret=01/02", "mn-ha-secret=01//02", "mn-ha-secret=" + "01" * 33,
                     "mn-ha-secret=" + "01" * 400, "mn-ha-secret=" + "/".join(["01"] * 9)]:
@@ -221,13 +209,13 @@ def test_ip_secrets_are_lists_with_a_limit():
 
 @pytest.mark.parametrize("name, code, encoding", [("Lab", 8, "latin-1"), ("实验室", 4, "utf-16-be")])
 def test_the_provider_name_reaches_df_cdma(name, code, encoding):
-    new(f"spn={name}")
+    enrol(f"spn={name}")
     padded = name.encode(encoding).ljust(32, b"\xff")
     assert read_cdma_file("6F41", 35) == bytes([1, code, 1]) + padded
 
 
 def test_the_roaming_list_has_its_size_and_crc():
-    new()
+    enrol()
     prl = read_cdma_file("6F30", 18)
     assert int.from_bytes(prl[:2], "big") == len(prl)
     assert binascii.crc_hqx(prl[:-2], 0xFFFF) ^ 0xFFFF == int.from_bytes(prl[-2:], "big")

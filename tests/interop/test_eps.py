@@ -8,7 +8,9 @@ import pytest
 from aka_peer import kdf, res_and_key
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from cryptography.hazmat.primitives.cmac import CMAC
-from harness import BUILD, IMSI, OPC, SELECT_USIM, VUICC, K, peer, run, vuicc, vuicc_json
+from harness import (BUILD, IMSI, OPC, SELECT_USIM, VERIFY_ADM1, VUICC, K, peer, run, vuicc,
+                     vuicc_json)
+from lab import auth, enrol, names
 from servers import GSUP, OsmoHlr
 
 ATTACH = ["Attach Request", "Authentication Request", "Authentication Response",
@@ -18,16 +20,7 @@ READ_EPSNSC = [SELECT_USIM, "00A4000C026FE4", "00B2010400"]
 
 
 def new(*settings):
-    vuicc("new", "my.card", f"imsi={IMSI}", f"k={K}", f"opc={OPC}", *settings,
-          "--network", "lab.net")
-
-
-def auth(*words, status=0):
-    return vuicc_json("auth", *words, "--card", "my.card", "--network", "lab.net", status=status)
-
-
-def names(result):
-    return [message["name"] for message in result["messages"]]
+    enrol(f"imsi={IMSI}", f"k={K}", f"opc={OPC}", *settings)
 
 
 def sent(result, name):
@@ -139,7 +132,7 @@ def test_tuak_with_its_longest_keys_and_res():
 
 def test_a_card_without_the_eps_files_is_authenticated_each_time():
     new()
-    done = vuicc("apdu", "--card", "my.card", "0020000A083838383838383838", SELECT_USIM,
+    done = vuicc("apdu", "--card", "my.card", VERIFY_ADM1, SELECT_USIM,
                  "00E40000026FE3", "00E40000026FE4")
     assert set(done.stdout.split()) == {"9000"}
     assert names(auth("eps-attach")) == ATTACH

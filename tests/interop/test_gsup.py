@@ -5,6 +5,7 @@ import socket
 
 import pytest
 from harness import IMSI, OP, OPC, K, vuicc, vuicc_json
+from lab import names
 from servers import GSUP, OsmoHlr
 
 
@@ -17,10 +18,6 @@ def auth(hlr, procedure, status=0):
     done = hlr.vuicc("auth", procedure, "--card", "my.card", "--gsup", GSUP, "--json",
                      status=status)
     return json.loads(done.stdout)
-
-
-def names(result):
-    return [message["name"] for message in result["messages"]]
 
 
 def test_osmo_hlr_authenticates_and_resynchronises_the_card(spawn):

@@ -5,11 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from harness import K, OPC, SELECT_USIM, vuicc, vuicc_json
+from harness import OPC, SELECT_USIM, VERIFY_ADM1, K, vuicc, vuicc_json
 
 KEYS = [f"k={K}", f"opc={OPC}"]
 AID = "a0000000871002ff49ff0589"
-ADM = "0020000A083838383838383838"
 OPEN, NEVER = "8001039000".ljust(20, "f"), "8001039700".ljust(20, "f")
 
 
@@ -101,7 +100,7 @@ def test_files_rules_and_identity_are_carried_over(form):
                                                                  "8988211000000005010")
     assert card["impi"].startswith("310150123456789@ims.mnc150.")
     assert answers(f"00A4040C0C{AID}", "00A4000C026F42", "00B2020403", "00A4000C02AF02",
-                   "80CB00800180", "00A4000C02AF01", ADM, "00B0000002") == [
+                   "80CB00800180", "00A4000C02AF01", VERIFY_ADM1, "00B0000002") == [
                        "9000", "9000", "040506 9000", "9000", "800201FF 9000", "9000", "9000",
                        "6982"
                    ]

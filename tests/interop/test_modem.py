@@ -9,7 +9,7 @@ import threading
 from pathlib import Path
 
 import pytest
-from harness import IMSI, SELECT_USIM, VUICC, peer, run, vuicc
+from harness import IMSI, SELECT_USIM, VERIFY_ADM1, VUICC, peer, run, vuicc
 from machine import CHALLENGE, RES_CK_IK, Server, ef_imsi
 from serial_port import Port, await_idle
 
@@ -125,7 +125,7 @@ def test_an_update_reaches_the_card(spawn):
 def test_a_data_object_moves_in_blocks(spawn):
     modem = modem_with(spawn)
     fcp = "62168202792183024F778A01058B036F0602800204008800"
-    for apdu in (SELECT_USIM, "0020000A083838383838383838", f"00E00000{len(fcp) // 2:02X}{fcp}"):
+    for apdu in (SELECT_USIM, VERIFY_ADM1, f"00E00000{len(fcp) // 2:02X}{fcp}"):
         assert modem.csim(apdu) == "9000"
     first, second = "8082012C" + "11" * 200, "22" * 100
     assert modem.lines(f'AT+CRSM=219,20343,0,128,204,"{first}"')[0] == "+CRSM: 99,241"

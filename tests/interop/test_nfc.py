@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from harness import IMSI, SELECT_USIM, VUICC, peer, run, vuicc, vuicc_json, wait_for
+from harness import IMSI, SELECT_USIM, VERIFY_ADM1, VUICC, peer, run, vuicc, vuicc_json, wait_for
 from machine import CHALLENGE, READ_IMSI, RES_CK_IK, Server, ef_imsi
 from pn532 import ACK, NACK, Chip, Wire, frame
 from serial_port import await_idle
@@ -17,7 +17,6 @@ DEVICE = "pn532_uart:pn532"
 NFC = ["--nfc", DEVICE]
 HISTORICAL = "8031E073FE21"
 FIRMWARE = "D50332010607"
-VERIFY_ADM = "0020000A083838383838383838"
 # A transparent file of 300 bytes in the MF.
 CREATE_FILE = "00E000001862168202412183022F778A01058B032F06028002012C8800"
 
@@ -112,7 +111,7 @@ def test_aka_through_libnfc(spawn):
 def test_the_longest_commands_and_answers_pass(spawn):
     serve(spawn)
     data = bytes(range(255)).hex().upper()
-    answers = vuicc("apdu", *NFC, VERIFY_ADM, CREATE_FILE, f"00D60000FF{data}00", "00B0000000")
+    answers = vuicc("apdu", *NFC, VERIFY_ADM1, CREATE_FILE, f"00D60000FF{data}00", "00B0000000")
     assert answers.stdout.splitlines() == ["9000"] * 3 + [data + "FF 9000"]
     assert "up to 262 bytes" in vuicc("apdu", *NFC, "00D60000000100" + "00" * 256, status=2).stderr
 
@@ -251,7 +250,7 @@ def test_the_card_goes_on_the_air_for_one_reader_after_another(spawn):
     air.activate()
     assert air.transmit("00A4000C026F07") == "6A82"
     data = "5A" * 255
-    answers = [air.transmit(apdu) for apdu in (VERIFY_ADM, CREATE_FILE, f"00D60000FF{data}00")]
+    answers = [air.transmit(apdu) for apdu in (VERIFY_ADM1, CREATE_FILE, f"00D60000FF{data}00")]
     assert answers == ["9000"] * 3 and air.transmit("00B0000000") == data + "FF9000"
     air.release()
 

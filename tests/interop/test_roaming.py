@@ -9,18 +9,13 @@ from xml.etree import ElementTree
 
 import pytest
 from harness import IMSI, SOURCE, VUICC, peer, run, vuicc, vuicc_json
+from lab import FILES, auth, enrol
 from roaming_model import chain_example, pk_example
-
-FILES = ["--card", "my.card", "--network", "lab.net"]
 
 
 @pytest.fixture
 def card():
-    vuicc("new", "my.card", f"imsi={IMSI}", "--network", "lab.net")
-
-
-def auth(command, status=0):
-    return vuicc_json("auth", *command.split(), *FILES, status=status)
+    enrol(f"imsi={IMSI}")
 
 
 def path(command):
@@ -59,16 +54,16 @@ def test_roaming_between_vlrs_goes_on_while_the_hlr_is_down(card):
     assert path("chain-roam --vlr south") == "south north south MS"
     assert path("chain-reauth") == "south MS"
     assert path("pk-reauth") == "MS north"
-    assert "HLR is down" in auth("chain-roam --vlr north --via-home", 1)["reason"]
-    assert "HLR is down" in auth("pk-aka --vlr north", 1)["reason"]
+    assert "HLR is down" in auth("chain-roam --vlr north --via-home", status=1)["reason"]
+    assert "HLR is down" in auth("pk-aka --vlr north", status=1)["reason"]
 
 
 def test_the_hlr_stands_in_for_a_vlr_that_is_down(card):
     auth("chain-roam --vlr north")
     mark("north", "on")
-    assert "north is down" in auth("chain-reauth", 1)["reason"]
+    assert "north is down" in auth("chain-reauth", status=1)["reason"]
     assert path("chain-roam --vlr south") == "south MS south HLR south MS"
-    assert "down=off" in auth("chain-roam --vlr north", 1)["reason"]
+    assert "down=off" in auth("chain-roam --vlr north", status=1)["reason"]
     mark("north", "off")
     assert path("chain-roam --vlr north") == "north south north MS"
 
@@ -77,16 +72,18 @@ def test_a_fall_back_that_fails_gives_its_own_reason(card):
     auth("chain-roam --vlr north")
     auth("pk-aka --vlr north")
     mark("north", "on")
-    assert "Home Query, was lost" in auth("chain-roam --vlr south --fault drop:4", 1)["reason"]
-    assert "Data Response, was lost" in auth("pk-aka --vlr south --fault drop:6", 1)["reason"]
+    refused = auth("chain-roam --vlr south --fault drop:4", status=1)
+    assert "Home Query, was lost" in refused["reason"]
+    refused = auth("pk-aka --vlr south --fault drop:6", status=1)
+    assert "Data Response, was lost" in refused["reason"]
     mark("home", "on")
-    assert auth("chain-roam --vlr south", 1)["reason"] == "south: HLR is down"
-    assert auth("pk-aka --vlr south", 1)["reason"] == "south: HLR is down"
+    assert auth("chain-roam --vlr south", status=1)["reason"] == "south: HLR is down"
+    assert auth("pk-aka --vlr south", status=1)["reason"] == "south: HLR is down"
 
 
 def test_the_location_is_right_even_where_a_lost_home_grant_misled_the_pointers(card):
     auth("chain-roam --vlr north")
-    auth("chain-roam --vlr west --via-home --fault drop:4", 1)
+    auth("chain-roam --vlr west --via-home --fault drop:4", status=1)
     assert path("chain-reauth") == "north MS"
     assert route() == ("HLR west", "north")
     assert path("chain-roam --vlr south") == "south north south MS"
@@ -103,7 +100,7 @@ def test_an_old_copy_of_a_card_is_revived_with_the_values_of_the_network(card):
     auth("chain-roam --vlr north --via-home")
     auth("chain-roam --vlr south --via-home")
     Path("my.card").write_bytes(copy)
-    assert auth("chain-roam --vlr east", 1)["reason"] == "HLR: the token is spent"
+    assert auth("chain-roam --vlr east", status=1)["reason"] == "HLR: the token is spent"
     at_home = vuicc_json("network", "show", "lab.net", IMSI, "--secrets")
     vuicc("set", "my.card",
           *(f"{name}={at_home[name]}" for name in ["chain-tmsi-h", "chain-at-h", "chain-counter"]))
@@ -113,21 +110,22 @@ def test_an_old_copy_of_a_card_is_revived_with_the_values_of_the_network(card):
 def test_a_counter_at_its_end_is_named_and_bars_only_the_way_through_the_hlr(card):
     vuicc("set", "my.card", f"chain-counter={2**48 - 2}")
     auth("chain-roam --vlr north --via-home")
-    assert "chain-counter is at its end" in auth("chain-roam --vlr south --via-home", 1)["reason"]
+    refused = auth("chain-roam --vlr south --via-home", status=1)
+    assert "chain-counter is at its end" in refused["reason"]
     auth("chain-roam --vlr south")
 
 
 def test_a_lost_voucher_leaves_pointers_in_a_circle_until_the_next_run(card):
     auth("chain-roam --vlr north")
     auth("chain-roam --vlr south")
-    assert "was lost" in auth("chain-roam --vlr north --fault drop:3", 1)["reason"]
+    assert "was lost" in auth("chain-roam --vlr north --fault drop:3", status=1)["reason"]
     assert route() == ("HLR north south", None)
     assert path("chain-reauth") == "south MS south MS south HLR south MS"
     assert route() == ("HLR south", "south")
 
 
 def test_a_vlr_finds_the_imsi_by_itself_by_asking_or_through_the_hlr(card):
-    assert "run pk-aka --vlr NAME first" in auth("pk-reauth", 1)["reason"]
+    assert "run pk-aka --vlr NAME first" in auth("pk-reauth", status=1)["reason"]
     assert auth("pk-aka --vlr north")["messages"][1]["name"] == "Concealed Response"
     tmsi = vuicc_json("show", "my.card")["pk-tmsi"]
     assert auth("pk-aka --vlr north")["identity"].lower() == tmsi
@@ -180,7 +178,7 @@ def test_the_cards_of_a_bank_roam_apart():
 def test_no_output_shows_a_secret_and_the_pin_is_needed(command):
     vuicc("new", "my.card", f"imsi={IMSI}", "pin1-enabled=on", f"chain-kmh={'5a' * 16}",
           "--network", "lab.net")
-    assert "--pin" in auth(command, 1)["reason"]
+    assert "--pin" in auth(command, status=1)["reason"]
     done = vuicc("auth", *command.split(), *FILES, "--pin", 1234, "--trace")
     shown = vuicc("show", "my.card").stdout + vuicc("network", "show", "lab.net", IMSI).stdout
     output = re.sub(r"[\s|]", "", done.stdout + done.stderr + shown).lower()
@@ -199,8 +197,8 @@ def test_no_output_shows_a_secret_and_the_pin_is_needed(command):
 def test_a_stranger_to_the_network_is_refused(options, reason):
     vuicc("new", "member.card", f"imsi={IMSI}", "--network", "lab.net")
     vuicc("new", "my.card", f"imsi={IMSI}", *options)
-    assert reason in auth("chain-roam --vlr north", 1)["reason"]
-    assert reason in auth("pk-aka --vlr north", 1)["reason"]
+    assert reason in auth("chain-roam --vlr north", status=1)["reason"]
+    assert reason in auth("pk-aka --vlr north", status=1)["reason"]
     assert route() == ("HLR", "HLR")
 
 
