@@ -173,6 +173,16 @@ def test_with_pseudonyms_imsi_m_is_the_first_of_them():
     assert auth("cdma-register")["identity"] == first != IMSI
 
 
+@pytest.mark.parametrize("plmn", ["00101", "00101000"])
+def test_imsi_m_follows_a_pseudonym_that_the_network_replaces(plmn):
+    vuicc("new", "other.card", f"imsi={plmn}1", "--network", "lab.net")
+    enrol(f"imsi={plmn}0", "pmsi=on", f"pseudonym={plmn}1")
+    card = on_card()
+    assert card["pseudonym"] != f"{plmn}1"
+    assert card["imsi-m"].endswith(card["pseudonym"][3:])
+    assert auth("cdma-register")["identity"] == card["imsi-m"]
+
+
 @pytest.mark.parametrize("settings", [["imsi=001011"], ["imsi=0010112345", "pmsi=on"],
                                       ["pmsi=on", "imsi-m=310009876543210"], ["apps=ruim"],
                                       ["DF.CDMA/EF.USGIND=01"]], ids=" ".join)

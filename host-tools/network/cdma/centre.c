@@ -147,6 +147,15 @@ static bool apply(const struct pairs *settings, struct cdma_subscriber *subscrib
            (!count || set_count(subscriber, count, error));
 }
 
+/* Coding may add a zero, so texts that differ can be one IMSI_M. */
+static bool same_imsi_m(const char *a, const char *b)
+{
+    uint8_t of_a[EF_IMSI_M_LEN], of_b[EF_IMSI_M_LEN];
+    ef_imsi_m_encode(a, of_a);
+    ef_imsi_m_encode(b, of_b);
+    return bytes_equal(BYTES_OF(of_a), BYTES_OF(of_b));
+}
+
 /* An IMSI_M that was the card's own pseudonym becomes the one that the network has chosen. */
 static bool follow_pseudonym(const struct enrolee *card, struct cdma_subscriber *subscriber,
                              struct error *error)
@@ -154,7 +163,7 @@ static bool follow_pseudonym(const struct enrolee *card, struct cdma_subscriber 
     const char *own = pairs_get(card->settings, "pseudonym");
     if (!own)
         return true;
-    return (strcmp(own, subscriber->imsi_m) != 0 ||
+    return (!same_imsi_m(own, subscriber->imsi_m) ||
             set_imsi_m(subscriber, enrolee_get(card, "pseudonym"), error)) &&
            pairs_set(card->provision, "imsi-m", subscriber->imsi_m, error);
 }
