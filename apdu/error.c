@@ -1,24 +1,11 @@
 #include "apdu/error.h"
 
+#include "apdu/printable.h"
+
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-
-/* The length of the UTF-8 character at `text`; 0 if that is a control, or was cut short. */
-static size_t printable_len(const char *text)
-{
-    const unsigned char lead = (unsigned char)*text;
-    const size_t len = lead < 0x80   ? lead >= ' ' && lead != 0x7F
-                       : lead < 0xC2 ? 0
-                       : lead < 0xE0 ? 2
-                       : lead < 0xF0 ? 3
-                                     : 4;
-    for (size_t i = 1; i < len; i++)
-        if ((text[i] & 0xC0) != 0x80)
-            return 0;
-    return len;
-}
 
 /* Formats aside first, since an argument may be the error's own text. */
 PRINTF_LIKE(3, 0)
@@ -28,9 +15,7 @@ static void compose(struct error *error, const char *cause, const char *format, 
     const int len = vsnprintf(text, sizeof text, format, arguments);
     if (*cause && len >= 0 && (size_t)len < sizeof text)
         snprintf(text + len, sizeof text - (size_t)len, ": %s", cause);
-    for (char *c = text; *c; c += printable_len(c))
-        if (printable_len(c) == 0)
-            *c = '?';
+    replace_unprintable(text);
     memcpy(error->text, text, strlen(text) + 1);
 }
 

@@ -92,13 +92,22 @@ static char *trimmed_copy(const char *start, const char *end)
     return strndup(start, (size_t)(end - start));
 }
 
+/* It may be a key or a PIN that lost its name, so only a word at its start is shown. */
+static bool fail_unnamed(const char *text, struct error *error)
+{
+    const size_t word = strcspn(text, " :=");
+    if (word == strspn(text, "0123456789abcdefABCDEF") || isdigit((unsigned char)*text))
+        return fail(error, ERROR_INPUT, "a value without a name is not of the form KEY=VALUE");
+    const size_t shown = min_size(word, 12);
+    return fail(error, ERROR_INPUT, "'%.*s%s' is not of the form KEY=VALUE", (int)shown, text,
+                text[shown] ? "..." : "");
+}
+
 bool pairs_parse(struct pairs *pairs, const char *text, struct error *error)
 {
     const char *equals = strchr(text, '=');
-    /* Little of it is shown, since it may be a key that lost its name. */
     if (!equals || equals == text)
-        return fail(error, ERROR_INPUT, "'%.12s%s' is not of the form KEY=VALUE", text,
-                    strlen(text) > 12 ? "..." : "");
+        return fail_unnamed(text, error);
     char *name = trimmed_copy(text, equals);
     char *value = trimmed_copy(equals + 1, equals + strlen(equals));
     const bool added = !name || !value     ? fail_no_memory(error)

@@ -1,4 +1,5 @@
 /* The settings of the ISIM: TS 31.103 4.2.2 to 4.2.4, with the defaults of TS 23.003 13. */
+#include "apdu/printable.h"
 #include "apdu/tlv.h"
 #include "card/apps/usim/usim.h"
 #include "card/profile/part.h"
@@ -63,6 +64,8 @@ static bool get_names(const struct store *store, const struct setting *setting,
 static bool set_names(struct draft *draft, const struct setting *setting, const char *text,
                       struct error *error)
 {
+    if (!is_printable(text))
+        return fail(error, ERROR_INPUT, "needs printable text, in UTF-8");
     if (*text)
         store_put(draft->store, setting->name, NO_BYTES);
     else

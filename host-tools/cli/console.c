@@ -1,5 +1,7 @@
 #include "cli/console.h"
 
+#include "apdu/printable.h"
+
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +13,7 @@ PRINTF_LIKE(2, 0) static void say(const char *prefix, const char *format, va_lis
     char *text;
     if (vasprintf(&text, format, arguments) < 0)
         return;
+    replace_unprintable(text);
     fprintf(stderr, "%s%s\n", prefix, text);
     free(text);
 }

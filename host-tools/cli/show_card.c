@@ -1,6 +1,7 @@
 #include "cli/show_card.h"
 
 #include "apdu/hex.h"
+#include "apdu/printable.h"
 #include "card/apps/aka/sqn.h"
 #include "card/catalog.h"
 #include "card/os/files.h"
@@ -60,16 +61,6 @@ static bool next_file(const struct store *store, struct file *file)
             return true;
     }
     return false;
-}
-
-/* A value that came by APDU may hold any bytes. */
-static void make_printable(char *text)
-{
-    json_t *valid = json_string(text);
-    for (unsigned char *c = (unsigned char *)text; *c; c++)
-        if (*c < ' ' || *c == 0x7F || (*c > 0x7F && !valid))
-            *c = '?';
-    json_decref(valid);
 }
 
 static json_t *file_json(const struct store *store, const struct file *file,
@@ -211,7 +202,7 @@ bool show_card(const struct card *card, struct show_options options, struct erro
     struct pairs settings = {0};
     bool shown = card_describe(card, options.secrets, &settings, error);
     for (size_t i = 0; i < settings.count; i++)
-        make_printable(settings.item[i].value);
+        replace_unprintable(settings.item[i].value);
     if (shown && options.json)
         shown = print_json(card_state(card), &settings, options, error);
     else if (shown && (shown = print_settings(&settings, error)))

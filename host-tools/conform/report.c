@@ -1,5 +1,7 @@
 #include "conform/report.h"
 
+#include "apdu/printable.h"
+
 #include <string.h>
 
 enum {
@@ -72,29 +74,11 @@ void report_text(const struct suite *suite, bool every_set, FILE *out)
             report_count(suite, VERDICT_FAILED));
 }
 
-/* The length of the character that starts `text`, or 0 if that is no UTF-8 or XML 1.0 bars it. */
-static size_t xml_character_length(const char *text)
-{
-    static const uint32_t lowest[] = {[1] = ' ', [2] = 0x80, [3] = 0x800, [4] = 0x10000};
-    const uint8_t *bytes = (const uint8_t *)text;
-    const size_t len = bytes[0] < 0x80 ? 1 : bytes[0] < 0xE0 ? 2 : bytes[0] < 0xF0 ? 3 : 4;
-    if ((bytes[0] & 0xC0) == 0x80)
-        return 0;
-    uint32_t code = bytes[0] & (0xFFU >> len);
-    for (size_t i = 1; i < len; i++) {
-        if ((bytes[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (bytes[i] & 0x3FU);
-    }
-    const bool barred = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
-    return code >= lowest[len] && code <= 0x10FFFF && !barred ? len : 0;
-}
-
 /* A path may hold any bytes, and a message may be cut inside a character. */
 static void write_escaped(const char *text, FILE *out)
 {
     while (*text) {
-        const size_t len = xml_character_length(text);
+        const size_t len = printable_len(text);
         if (len == 0)
             fputc('?', out);
         else if (strchr("<>&\"", *text))

@@ -1,0 +1,11 @@
+/* Text that is safe on a terminal, in JSON and in XML: UTF-8 without control characters. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The length of the character that starts `text`, or 0 if that is not printable. */
+size_t printable_len(const char *text);
+bool is_printable(const char *text);
+/* Each byte of anything else becomes '?'. */
+void replace_unprintable(char *text);
