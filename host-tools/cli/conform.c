@@ -1,4 +1,5 @@
 #include "cli/installed.h"
+#include "cli/results.h"
 #include "cli/watch.h"
 #include "conform/report.h"
 #include "terminal/link_pcsc.h"
@@ -48,12 +49,10 @@ static bool try_all(const struct arguments *arguments, struct suite *suite, stru
 
 static bool write_junit(const struct suite *suite, const char *path, struct error *error)
 {
-    FILE *out = fopen(path, "we");
-    if (!out)
-        return fail_errno(error, "cannot write %s", path);
-    report_junit(suite, out);
-    const bool whole = !ferror(out);
-    return (fclose(out) == 0 && whole) || fail_errno(error, "cannot write %s", path);
+    FILE *out = result_open_xml(path, error);
+    if (out)
+        report_junit(suite, out);
+    return out && result_close_xml(out, path, error);
 }
 
 static bool report(const struct arguments *arguments, const struct suite *suite,

@@ -1,9 +1,11 @@
 #include "cli/arguments.h"
 #include "cli/help.h"
 
+#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static int dispatch(char **words, struct error *error)
 {
@@ -39,12 +41,21 @@ static void survive_signal(int number)
     (void)number;
 }
 
+/* Else the next file would take a closed stream's number, and its text. Using one still fails. */
+static void reserve_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            open("/dev/null", (fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) | O_CLOEXEC);
+}
+
 int main(int argc, char **argv)
 {
+    reserve_closed_streams();
     signal(SIGXFSZ, survive_signal);
     struct error error = {0};
     int status = dispatch(argv + (argc > 0), &error);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && status == 0) {
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status <= ERROR_REFUSED) {
         error_set_errno(&error, "cannot write to standard output");
         status = ERROR_ENVIRONMENT;
     }

@@ -1,6 +1,7 @@
 #include "cli/results.h"
 
 #include "apdu/bytes.h"
+#include "terminal/sniff.h"
 
 #include <string.h>
 
@@ -135,4 +136,22 @@ bool result_print(const struct arguments *arguments, json_t *object, struct erro
     result_print_object(object);
     json_decref(object);
     return true;
+}
+
+FILE *result_open_xml(const char *path, struct error *error)
+{
+    if (file_has_content(path) && !file_starts_with(path, BYTES('<'))) {
+        error_set(error, ERROR_INPUT, "%s exists and is not XML; name another file", path);
+        return NULL;
+    }
+    FILE *file = fopen(path, "we");
+    if (!file)
+        error_set_errno(error, "cannot write %s", path);
+    return file;
+}
+
+bool result_close_xml(FILE *file, const char *path, struct error *error)
+{
+    const bool whole = !ferror(file);
+    return (fclose(file) == 0 && whole) || fail_errno(error, "cannot write %s", path);
 }

@@ -102,11 +102,10 @@ static bool write_plot(const struct stage *stage, const char *path, struct error
         return true;
     if (!stage->svg)
         return fail(error, ERROR_INPUT, "this scenario has no plot; leave out --svg");
-    FILE *file = fopen(path, "w");
-    if (!file)
-        return fail_errno(error, "%s", path);
-    const bool put = fputs(stage->svg, file) >= 0;
-    return (fclose(file) == 0 && put) || fail_errno(error, "%s", path);
+    FILE *out = result_open_xml(path, error);
+    if (out)
+        fputs(stage->svg, out);
+    return out && result_close_xml(out, path, error);
 }
 
 static bool observe(void *watch, struct link *card, struct error *error)

@@ -1,12 +1,12 @@
 #include "formats/source.h"
 
 #include "card/crypto/secret.h"
+#include "terminal/sniff.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum {
     HEAD_BYTES_MAX = 1 << 20,
@@ -31,26 +31,13 @@ bool source_of(struct source *source, struct text_file *file, struct error *erro
     return true;
 }
 
-/* Only a regular file is looked into, since a pipe can be read just once. */
-static bool starts_with(const char *path, struct bytes magic)
-{
-    uint8_t start[16];
-    struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
-    if (!file)
-        return false;
-    const size_t len = fread(start, 1, sizeof start, file);
-    fclose(file);
-    return bytes_start_with(bytes_at(start, len), magic);
-}
-
 bool source_open(struct source *source, const char *path, struct error *error)
 {
     *source = (struct source){.name = path};
-    if (starts_with(path, bytes_of_text("SQLite format 3")))
+    if (file_starts_with(path, bytes_of_text("SQLite format 3")))
         return source->is_database = true;
-    if (starts_with(path, BYTES('P', 'K', 3, 4)) ||
-        starts_with(path, BYTES(0xD0, 0xCF, 0x11, 0xE0)))
+    if (file_starts_with(path, BYTES('P', 'K', 3, 4)) ||
+        file_starts_with(path, BYTES(0xD0, 0xCF, 0x11, 0xE0)))
         return fail(error, ERROR_INPUT, "%s is a workbook or an archive; save the sheet as CSV",
                     path);
     return source_of(source, text_file_open(path, error), error);

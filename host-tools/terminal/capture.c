@@ -2,6 +2,7 @@
 
 #include "apdu/endpoint.h"
 #include "card/crypto/secret.h"
+#include "terminal/sniff.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -95,15 +96,12 @@ static bool check_written(const struct capture *capture, struct error *error)
 static bool holds_a_capture(const char *path)
 {
     static const uint32_t magics[] = {0xA1B2C3D4, 0xD4C3B2A1, 0xA1B23C4D, 0x4D3CB2A1, 0x0A0D0D0A};
-    uint8_t magic[4] = {0};
-    FILE *file = fopen(path, "rbe");
-    if (!file)
-        return false;
-    const bool whole = fread(magic, sizeof magic, 1, file) == 1;
-    fclose(file);
-    for (size_t i = 0; i < COUNT_OF(magics); i++)
-        if (whole && load_uint(magic, sizeof magic) == magics[i])
+    for (size_t i = 0; i < COUNT_OF(magics); i++) {
+        uint8_t magic[sizeof *magics];
+        store_uint(magic, magics[i], sizeof magic);
+        if (file_starts_with(path, BYTES_OF(magic)))
             return true;
+    }
     return false;
 }
 
@@ -113,14 +111,14 @@ static bool open_file(struct capture *capture, const char *path, struct error *e
     if (strcmp(path, "-") == 0)
         return fail(error, ERROR_INPUT,
                     "standard output is for results; give --pcap a file or a named pipe");
-    const bool regular = stat(path, &status) == 0 && S_ISREG(status.st_mode);
-    if (regular && status.st_size > 0 && !holds_a_capture(path))
+    if (file_has_content(path) && !holds_a_capture(path))
         return fail(error, ERROR_INPUT, "%s exists and is not a capture; name another file", path);
     capture->path = strdup(path);
     if (!capture->path)
         return fail_no_memory(error);
     capture->file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
-    if (capture->file < 0 || (regular && fchmod(capture->file, 0600) != 0))
+    if (capture->file < 0 || fstat(capture->file, &status) != 0 ||
+        (S_ISREG(status.st_mode) && fchmod(capture->file, 0600) != 0))
         return fail_errno(error, "cannot write the capture %s", path);
 
     struct byte_writer out = WRITER_OF(capture->record);
