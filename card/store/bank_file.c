@@ -30,7 +30,7 @@ const struct database_format card_file_format = {
 };
 
 /* NULL for a place that the tree lacks. */
-static const char *key_in_row(const struct query *query, const struct items *tree)
+static const char *key_in_row(struct query *query, const struct items *tree)
 {
     if (!tree || !query_is_int(query, 0))
         return query_text(query, 0);

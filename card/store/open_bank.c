@@ -136,11 +136,25 @@ bool open_bank_claim(struct open_bank *bank, struct claim *claim, struct error *
     return true;
 }
 
+/*
+ * A renamed file has left its log behind, and SQLite would not bring that in. It is safe to do so
+ * only if nobody can have written under the new name: while the file's one card is claimed.
+ */
+static void follow_rename(struct database *database)
+{
+    struct error ignored;
+    size_t cards;
+    if (database_has_moved(database) && bank_file_count_few(database, &cards, &ignored) &&
+        cards == 1)
+        database_execute(database, "PRAGMA wal_checkpoint(TRUNCATE)", &ignored);
+}
+
 void open_bank_release(struct open_bank *bank, struct claim *claim)
 {
     for (struct claim **link = &bank->claims; *link; link = &(*link)->next) {
         if (*link == claim) {
             *link = claim->next;
+            follow_rename(bank->database);
             lock(bank, claim->id, F_UNLCK);
             return;
         }

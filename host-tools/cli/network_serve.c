@@ -115,6 +115,8 @@ static bool answer_on(struct event_base *base, struct gateway *gateway, const ch
 
 bool network_serve(struct network *network, const char *path, bool verbose, struct error *error)
 {
+    if (!database_is_writable(network->database, error))
+        return false;
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
     struct event *stops[COUNT_OF(signals)] = {0};
     struct gateway gateway = {network, verbose};

@@ -1,14 +1,18 @@
-"""What the program does when the disk fails, and what --sync asks of it."""
+"""What the program does when the disk fails or a file is mistreated, and what --sync asks."""
 
 import os
 import re
 import resource
+import sqlite3
+import subprocess
+from contextlib import closing
 from pathlib import Path
 
 import pytest
-from harness import IMSI, VUICC, peer, run, vuicc, vuicc_json
+from harness import IMSI, SOURCE, VUICC, K, peer, run, vuicc, vuicc_json, wait_for
 
 UPDATE, READ = "00D68500026465", "00B0850002"
+KECCAK = SOURCE / "vectors/algorithms/keccak.vec"
 QUIET_LEAK_CHECKER = {**os.environ, "ASAN_OPTIONS": "detect_leaks=0"}  # it cannot run when traced
 
 
@@ -106,3 +110,106 @@ def test_a_read_only_card_can_be_shown_and_works_again_once_it_is_writable(locke
     assert len(os.listdir("cards")) == 1
     os.chmod(locked, 0o700)
     run(*bound_by_modes, VUICC, "set", card, "spn=x")
+
+
+def test_cards_that_the_network_has_are_kept_if_they_cannot_be_renamed():
+    vuicc("new", "other.card", "imsi=001019999999999", "--network", "lab.net")
+    done = traced(["-e", "inject=renameat2:error=ENOSPC"], "new", "a.card", "--network", "lab.net",
+                  status=3)
+    assert ".a.card.partial is whole" in done.stderr
+    os.rename(".a.card.partial", "a.card")
+    vuicc("auth", "aka", "--card", "a.card", "--network", "lab.net")
+
+
+def test_a_name_that_is_taken_during_an_import_enrols_nobody(spawn):
+    importer = spawn(VUICC, "import", "-", "a.card", "--network", "lab.net", stdin=subprocess.PIPE,
+                     stderr=subprocess.PIPE, text=True)
+    importer.stdin.write("imsi,k,opc\n" + "".join(f"00101{n:010},{K},{K}\n" for n in range(200)))
+    importer.stdin.flush()
+    wait_for(Path(".a.card.partial").exists, "the import to begin")
+    Path("a.card").write_text("mine")
+    assert "never overwritten" in importer.communicate(timeout=60)[1]
+    assert os.listdir() == ["a.card"] and Path("a.card").read_text() == "mine"
+
+
+def test_on_a_full_disk_files_can_be_read_with_their_logs_but_not_changed():
+    vuicc("new", "a.card", "--network", "lab.net")
+    traced(["-e", "inject=write:signal=KILL"], "apdu", "--card", "a.card", UPDATE, status=None)
+    assert Path("a.card-wal").stat().st_size > 0
+    full = ["-e", "inject=pwrite64:error=ENOSPC"]
+    assert '"6465"' in traced(full, "show", "a.card", "--files", "--json").stdout
+    assert IMSI in traced(full, "export", "a.card", "--format", "csv").stdout
+    assert IMSI in traced(full, "network", "show", "lab.net").stdout
+    for command in (["set", "a.card", "spn=x"], ["network", "serve", "lab.net", "--eap-sim-db=s"]):
+        assert "the disk is full" in traced(full, *command, status=3).stderr
+
+
+def test_a_card_that_is_renamed_while_powered_keeps_its_changes(spawn):
+    vuicc("new", "a.card")
+    shell = spawn(VUICC, "shell", "--card", "a.card", stdin=subprocess.PIPE,
+                  stdout=subprocess.PIPE, text=True)
+    print(UPDATE, file=shell.stdin, flush=True)
+    assert shell.stdout.readline().startswith("9000")
+    os.rename("a.card", "b.card")
+    vuicc("show", "b.card")
+    assert shell.communicate("00D685010166\n", timeout=60)[0].startswith("9000")
+    assert vuicc("apdu", "--card", "b.card", READ).stdout == "6466 9000\n"
+
+
+@pytest.mark.parametrize("name", ["a.card-wal", "a.card-shm", "a.card-journal"])
+def test_no_file_gets_a_name_that_sqlite_would_delete(name):
+    assert "for a log" in vuicc("new", "a.card", "--network", name, status=2).stderr
+    assert not os.listdir()
+
+
+def test_a_file_that_lost_its_last_bytes_is_refused():
+    vuicc("new", "a.card", "--network", "lab.net")
+    os.truncate("lab.net", os.path.getsize("lab.net") - 1)
+    assert "cut short" in vuicc("network", "show", "lab.net", status=2).stderr
+
+
+@pytest.mark.parametrize("column, value", [("sqn", "'ff9bb4d0b607'"), ("last_rand", "x'00'")])
+def test_a_value_of_the_wrong_type_or_length_is_named(column, value):
+    vuicc("new", "a.card", "--network", "lab.net")
+    with closing(sqlite3.connect("lab.net")) as network, network:
+        network.execute(f"UPDATE subscriber SET {column} = {value}")
+    assert f"({column} has" in vuicc("network", "vector", "lab.net", IMSI, status=2).stderr
+
+
+@pytest.mark.parametrize("command", [["conform", KECCAK, "--junit"],
+                                     ["scenario", "roaming-cost", "--moves", "1", "--svg"]],
+                         ids=["junit", "svg"])
+def test_a_report_replaces_only_xml(command):
+    vuicc("new", "a.card")
+    before = Path("a.card").read_bytes()
+    assert "is not XML" in vuicc(*command, "a.card", status=2).stderr
+    assert Path("a.card").read_bytes() == before
+    Path("old.xml").write_text("<old/>")
+    vuicc(*command, "old.xml")
+    assert "<old/>" not in Path("old.xml").read_text()
+
+
+def test_no_file_takes_the_place_of_a_closed_stream():
+    vuicc("scenario", "imsi-catcher", "--trace", "--pcap", "c.pcap", preexec_fn=lambda: os.close(2))
+    assert b"Identity Request" not in Path("c.pcap").read_bytes()
+
+
+def test_a_refusal_that_cannot_be_printed_is_reported():
+    vuicc("new", "a.card", "--network", "lab.net")
+    done = vuicc("auth", "aka", "--card", "a.card", "--network", "lab.net", "--fault", "drop:1",
+                 status=3, preexec_fn=lambda: os.close(1))
+    assert "cannot write to standard output" in done.stderr
+
+
+@pytest.mark.parametrize("odd", ["\x1b[2J", "\x9b", "\udcff", "\udced\udca0\udc80"],
+                         ids=["escape", "C1", "not UTF-8", "surrogate"])
+def test_odd_text_never_reaches_the_terminal(odd):
+    card = f"\u00e9{odd}.card"
+    said = [vuicc("new", card).stderr, vuicc("new", card, status=2).stderr]
+    assert all("\u00e9?" in line and line[:-1].isprintable() for line in said)
+    assert "printable" in vuicc("set", card, f"impi=a{odd}b", status=2).stderr
+
+
+@pytest.mark.parametrize("word", [K, "deadbeef" * 4, f"k:{K}", f"={K}", "7391"])
+def test_a_value_that_lost_its_name_is_not_repeated(word):
+    assert word.lstrip("k:=")[:4] not in vuicc("new", "a.card", word, status=2).stderr

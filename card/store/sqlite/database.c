@@ -4,6 +4,7 @@
 #include "card/store/sqlite/new_file.h"
 #include "card/store/sqlite/query.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <sqlite3.h>
 #include <stdio.h>
@@ -16,6 +17,7 @@ enum {
     BUSY_TIMEOUT_MS = 30000,
     /* The SQLite file format, section 1.3 */
     HEADER_LEN = 100,
+    HEADER_PAGE_SIZE = 16,
     HEADER_USER_VERSION = 60,
     HEADER_APPLICATION_ID = 68,
     /* No value of ours comes near this, so a longer one means a damaged file. */
@@ -35,7 +37,7 @@ struct database {
     struct statement *statements;
     unsigned depth;            /* of transactions */
     struct new_file *new_file; /* if this process makes the file */
-    bool read_only;
+    int unwritable;            /* why, as a status of SQLite, or SQLITE_OK */
 };
 
 void database_error(const struct database *database, int status, struct error *error)
@@ -57,6 +59,14 @@ void database_error(const struct database *database, int status, struct error *e
         error_set(error, ERROR_ENVIRONMENT, "%s: the file and its directory must be writable",
                   database->path);
         break;
+    case SQLITE_BUSY:
+        error_set(error, ERROR_ENVIRONMENT,
+                  "%s is locked by another process, such as a long import; try again after it",
+                  database->path);
+        break;
+    case SQLITE_FULL:
+        error_set(error, ERROR_ENVIRONMENT, "%s: the disk is full", database->path);
+        break;
     case SQLITE_IOERR:
     case SQLITE_CANTOPEN:
         error_set(error, ERROR_ENVIRONMENT, "%s: %s%s%s", database->path, sqlite3_errstr(status),
@@ -65,6 +75,13 @@ void database_error(const struct database *database, int status, struct error *e
     default:
         error_set(error, ERROR_ENVIRONMENT, "%s: %s", database->path, sqlite3_errstr(status));
     }
+}
+
+void database_damaged_column(const struct database *database, const char *column,
+                             struct error *error)
+{
+    error_set(error, ERROR_INPUT, "%s: the %s is damaged (%s has the wrong type or length)",
+              database->path, database->format->name, column);
 }
 
 static bool succeeded(const struct database *database, int status, struct error *error)
@@ -130,7 +147,14 @@ bool database_set_sync(struct database *database, bool sync, struct error *error
 
 bool database_is_writable(const struct database *database, struct error *error)
 {
-    return succeeded(database, database->read_only ? SQLITE_READONLY : SQLITE_OK, error);
+    return succeeded(database, database->unwritable, error);
+}
+
+bool database_has_moved(const struct database *database)
+{
+    int moved = 0;
+    sqlite3_file_control(database->handle, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+    return moved;
 }
 
 const char *database_path(const struct database *database)
@@ -198,6 +222,8 @@ static int open_handle(struct database *database, const char *file)
     char uri[FILE_URI_SIZE] = ":memory:";
     if (file)
         file_uri(file, uri);
+    if (database->unwritable == SQLITE_FULL)
+        file_uri_spare_disk(uri);
     const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI;
     return sqlite3_open_v2(uri, &database->handle, flags, NULL);
 }
@@ -205,7 +231,8 @@ static int open_handle(struct database *database, const char *file)
 /* NULL is memory. */
 static bool connect_to(struct database *database, const char *file, struct error *error)
 {
-    database->read_only = file && file_is_read_only(file);
+    if (file && file_is_read_only(file))
+        database->unwritable = SQLITE_READONLY;
     if (!succeeded(database, open_handle(database, file), error))
         return false;
     sqlite3_busy_timeout(database->handle, BUSY_TIMEOUT_MS);
@@ -243,10 +270,13 @@ static bool check_header(const struct database *database, struct error *error)
 {
     static const char magic[] = "SQLite format 3";
     uint8_t header[HEADER_LEN] = {0};
+    sqlite3_int64 size = 0;
     sqlite3_file *file = NULL;
     sqlite3_file_control(database->handle, "main", SQLITE_FCNTL_FILE_POINTER, &file);
-    if (file && file->pMethods)
+    if (file && file->pMethods) {
         file->pMethods->xRead(file, header, sizeof header, 0);
+        file->pMethods->xFileSize(file, &size);
+    }
 
     if (memcmp(header, magic, sizeof magic) != 0)
         return fail(error, ERROR_INPUT, "%s is not a vuicc %s", database->path,
@@ -255,6 +285,11 @@ static bool check_header(const struct database *database, struct error *error)
     if (id != database->format->application_id)
         return fail(error, ERROR_INPUT, "%s is not a vuicc %s, but %s", database->path,
                     database->format->name, kind_of_database(id));
+    /* SQLite notices a missing page, but takes the lost end of the last one for zeros. */
+    const uint64_t page_size = load_uint(header + HEADER_PAGE_SIZE, 2);
+    if (page_size && (uint64_t)size % page_size && !file_has_log(database->path))
+        return fail(error, ERROR_INPUT, "%s: the %s is damaged (it is cut short)", database->path,
+                    database->format->name);
     return is_known_version(database, load_uint(header + HEADER_USER_VERSION, 4), error);
 }
 
@@ -297,14 +332,31 @@ static bool is_readable_file(const char *path, struct error *error)
     return S_ISREG(status.st_mode) || fail(error, ERROR_INPUT, "%s is not a regular file", path);
 }
 
+static bool open_file(struct database *database, struct error *error)
+{
+    return connect_to(database, database->path, error) && check_header(database, error) &&
+           migrate(database, error) && database_set_sync(database, false, error);
+}
+
+/* Even a reader needs room for the index of the log. Without any, it keeps one in memory. */
+static bool reopen_if_disk_is_full(struct database *database, struct error *error)
+{
+    const int cause = sqlite3_system_errno(database->handle);
+    if (cause != ENOSPC && cause != EDQUOT)
+        return false;
+    disconnect(database);
+    database->unwritable = SQLITE_FULL;
+    return open_file(database, &(struct error){0}) ||
+           succeeded(database, database->unwritable, error);
+}
+
 struct database *database_open(const char *path, const struct database_format *format,
                                struct error *error)
 {
     struct database *database = allocate(path, format, error);
-    return opened(database, database && is_readable_file(path, error) &&
-                                connect_to(database, path, error) &&
-                                check_header(database, error) && migrate(database, error) &&
-                                database_set_sync(database, false, error));
+    return opened(database,
+                  database && is_readable_file(path, error) &&
+                      (open_file(database, error) || reopen_if_disk_is_full(database, error)));
 }
 
 struct database *database_open_memory(const struct database_format *format, struct error *error)
@@ -344,12 +396,12 @@ bool database_seal(struct database *database, struct error *error)
         !database_execute(database, "PRAGMA journal_mode = WAL", error))
         return false;
     disconnect(database);
-    return fsync(database->new_file->fd) == 0 ||
-           fail_errno(error, "cannot write %s", database->path);
+    return new_file_seal(database->new_file, database->path, error);
 }
 
 bool database_publish(struct database *database, struct error *error)
 {
+    database->new_file->kept = !database->handle;
     return database_seal(database, error) &&
            new_file_publish(database->new_file, database->path, error);
 }

@@ -33,13 +33,18 @@ struct database *database_create(const char *path, const struct database_format 
                                  struct error *error);
 /* The slow half of publishing, for a caller that must know it went well. No query may follow. */
 bool database_seal(struct database *database, struct error *error);
-/* Never replaces a file. Only closing may follow. */
+/*
+ * Never replaces a file. Only closing may follow. Others may rely on a file that was sealed before,
+ * so if this fails, that one stays under its temporary name.
+ */
 bool database_publish(struct database *database, struct error *error);
 /* Rolls back what is not committed. Takes NULL. */
 void database_close(struct database *database);
 
 /* A file that is not can still be read. */
 bool database_is_writable(const struct database *database, struct error *error);
+/* Whether the file was renamed or deleted since it was opened. */
+bool database_has_moved(const struct database *database);
 const char *database_path(const struct database *database);
 /* Commits survive the death of the process. With this on, they survive loss of power too. */
 bool database_set_sync(struct database *database, bool sync, struct error *error);
@@ -58,3 +63,5 @@ int64_t database_changes(const struct database *database);
 struct sqlite3_stmt;
 struct sqlite3_stmt *database_statement(struct database *database, const char *sql, int *status);
 void database_error(const struct database *database, int status, struct error *error);
+void database_damaged_column(const struct database *database, const char *column,
+                             struct error *error);

@@ -18,7 +18,7 @@ bool file_is_read_only(const char *path)
     return realpath(path, real) && !(may(real, W_OK) && may(dirname(real), W_OK));
 }
 
-static bool has_log(const char *path)
+bool file_has_log(const char *path)
 {
     char log[PATH_MAX + sizeof "-wal"];
     if (!realpath(path, log))
@@ -37,7 +37,13 @@ const char *file_uri(const char *path, char uri[FILE_URI_SIZE])
     for (size_t i = 0; path[i] && i < PATH_MAX; i++)
         len += (size_t)snprintf(uri + len, FILE_URI_SIZE - len,
                                 strchr("%?#", path[i]) ? "%%%02X" : "%c", path[i]);
-    if (file_is_read_only(path) && !has_log(path))
+    if (file_is_read_only(path) && !file_has_log(path))
         snprintf(uri + len, FILE_URI_SIZE - len, "?immutable=1");
     return uri;
+}
+
+void file_uri_spare_disk(char uri[FILE_URI_SIZE])
+{
+    const size_t len = strcspn(uri, "?");
+    snprintf(uri + len, FILE_URI_SIZE - len, "?mode=ro&readonly_shm=1");
 }

@@ -10,5 +10,8 @@ enum {
 
 /* Whether this process cannot write the file, or make its log beside it. */
 bool file_is_read_only(const char *path);
+bool file_has_log(const char *path);
 /* For SQLITE_OPEN_URI. Any name stays a name, and reading a read-only file leaves no trace. */
 const char *file_uri(const char *path, char uri[FILE_URI_SIZE]);
+/* Makes that URI one for reading only, which takes no room on the disk. */
+void file_uri_spare_disk(char uri[FILE_URI_SIZE]);

@@ -1,5 +1,7 @@
 #include "card/store/sqlite/new_file.h"
 
+#include "apdu/names.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -7,6 +9,9 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+/* What SQLite keeps beside a file, and deletes when it sees fit. */
+static const char *const log_suffixes[] = {"-wal", "-shm", "-journal", NULL};
 
 static int directory_len(const char *path)
 {
@@ -58,9 +63,14 @@ bool new_file_hidden_name(const char *path, char hidden[PATH_MAX])
 
 bool new_file_begin(struct new_file *file, const char *path, struct error *error)
 {
-    file->published = false;
+    file->kept = false;
     if (!path[directory_len(path)])
         return fail(error, ERROR_INPUT, "'%s' is not a file name", path);
+    const char *ending = strrchr(path, '-');
+    if (ending && names_index(log_suffixes, ending) >= 0)
+        return fail(error, ERROR_INPUT,
+                    "%s: SQLite takes a name that ends in %s for a log; choose another", path,
+                    ending);
     if (!new_file_hidden_name(path, file->temporary))
         return fail(error, ERROR_INPUT, "the file name is too long");
     if (!is_absent(path, error) || !lock_temporary(file, path, error))
@@ -74,9 +84,8 @@ bool new_file_begin(struct new_file *file, const char *path, struct error *error
 /* SQLite would replay the log of a deleted file of the same name into the new one. */
 static void remove_stale_logs(const char *path)
 {
-    static const char *const suffixes[] = {"-wal", "-shm", "-journal", NULL};
     char log[PATH_MAX + sizeof "-journal"];
-    for (const char *const *suffix = suffixes; *suffix; suffix++) {
+    for (const char *const *suffix = log_suffixes; *suffix; suffix++) {
         snprintf(log, sizeof log, "%s%s", path, *suffix);
         unlink(log);
     }
@@ -101,18 +110,28 @@ static bool rename_new(const char *from, const char *to)
     return errno == EINVAL && link(from, to) == 0 && unlink(from) == 0;
 }
 
-bool new_file_publish(struct new_file *file, const char *path, struct error *error)
+bool new_file_seal(struct new_file *file, const char *path, struct error *error)
 {
+    if (fsync(file->fd) != 0)
+        return fail_errno(error, "cannot write %s", path);
     if (!is_absent(path, error))
         return false;
     remove_stale_logs(path);
-    file->published = rename_new(file->temporary, path);
-    return file->published || fail_errno(error, "cannot create %s", path);
+    return true;
+}
+
+bool new_file_publish(struct new_file *file, const char *path, struct error *error)
+{
+    if (rename_new(file->temporary, path))
+        return file->kept = true;
+    return file->kept ? fail_errno(error, "%s is whole; rename it yourself, as it cannot become %s",
+                                   file->temporary, path)
+                      : fail_errno(error, "cannot create %s", path);
 }
 
 void new_file_end(struct new_file *file)
 {
-    if (file->published)
+    if (file->kept)
         sync_directory(file->temporary);
     else
         unlink(file->temporary);

@@ -46,7 +46,9 @@ bool query_end(struct query *query, struct error *error)
     /* A statement that was left at a row commits here, which can fail too. */
     const int reset = sqlite3_reset(query->statement);
     const int status = is_running(query) || query->status == SQLITE_DONE ? reset : query->status;
-    if (status != SQLITE_OK)
+    if (query->damaged)
+        database_damaged_column(query->database, query->damaged, error);
+    else if (status != SQLITE_OK)
         database_error(query->database, status, error);
     return status == SQLITE_OK;
 }
@@ -69,8 +71,16 @@ bool query_is_int(const struct query *query, int column)
     return sqlite3_column_type(query->statement, column) == SQLITE_INTEGER;
 }
 
-int64_t query_int(const struct query *query, int column)
+static void refuse_column(struct query *query, int column)
 {
+    query->status = SQLITE_CORRUPT;
+    query->damaged = sqlite3_column_name(query->statement, column);
+}
+
+int64_t query_int(struct query *query, int column)
+{
+    if (!query_is_int(query, column) && !query_is_null(query, column))
+        refuse_column(query, column);
     return sqlite3_column_int64(query->statement, column);
 }
 
@@ -93,5 +103,5 @@ void query_copy(struct query *query, int column, void *to, size_t len)
     if (bytes.len == len)
         bytes_copy(to, bytes);
     else
-        query->status = SQLITE_CORRUPT;
+        refuse_column(query, column);
 }

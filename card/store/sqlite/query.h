@@ -59,6 +59,7 @@ struct query {
     struct database *database;
     struct sqlite3_stmt *statement;
     int status;
+    const char *damaged; /* the column, if one held what it cannot */
 };
 
 struct query query_start(struct database *database, const char *sql, struct sql_values values);
@@ -72,7 +73,8 @@ bool query_run(struct database *database, const char *sql, struct sql_values val
 /* Columns count from 0. Text and bytes last until the next row; a NULL reads as empty or 0. */
 bool query_is_null(const struct query *query, int column);
 bool query_is_int(const struct query *query, int column);
-int64_t query_int(const struct query *query, int column);
+/* A value of another type fails the query as a damaged file. */
+int64_t query_int(struct query *query, int column);
 const char *query_text(const struct query *query, int column);
 struct bytes query_bytes(const struct query *query, int column);
 /* Copies a column of exactly `len` bytes. Any other length fails the query as a damaged file. */
