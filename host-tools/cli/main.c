@@ -49,16 +49,24 @@ static void reserve_closed_streams(void)
             open("/dev/null", (fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) | O_CLOEXEC);
 }
 
+/* The cause of an earlier failure is no longer known. */
+static bool flush_results(struct error *error)
+{
+    if (fflush(stdout) != 0)
+        return fail_errno(error, "cannot write to standard output");
+    return !ferror(stdout) || fail(error, ERROR_ENVIRONMENT, "cannot write to standard output");
+}
+
 int main(int argc, char **argv)
 {
     reserve_closed_streams();
     signal(SIGXFSZ, survive_signal);
     struct error error = {0};
     int status = dispatch(argv + (argc > 0), &error);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && status <= ERROR_REFUSED) {
-        error_set_errno(&error, "cannot write to standard output");
+    if (status > ERROR_REFUSED)
+        fflush(stdout);
+    else if (!flush_results(&error))
         status = ERROR_ENVIRONMENT;
-    }
     if (status != 0 && error.text[0])
         fprintf(stderr, "vuicc: %s\n", error.text);
     return status;

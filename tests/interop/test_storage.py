@@ -201,6 +201,13 @@ def test_a_refusal_that_cannot_be_printed_is_reported():
     assert "cannot write to standard output" in done.stderr
 
 
+def test_a_lost_answer_is_not_blamed_on_a_later_call():
+    vuicc("new", "a.card")
+    done = vuicc("apdu", "--card", "a.card", "--pcap", "c.pcap", READ, status=3,
+                 preexec_fn=lambda: os.close(1))
+    assert done.stderr == "vuicc: cannot write to standard output\n"
+
+
 @pytest.mark.parametrize("odd", ["\x1b[2J", "\x9b", "\udcff", "\udced\udca0\udc80"],
                          ids=["escape", "C1", "not UTF-8", "surrogate"])
 def test_odd_text_never_reaches_the_terminal(odd):
