@@ -2,6 +2,7 @@
 
 #include "apdu/bytes.h"
 #include "cli/console.h"
+#include "cli/signals.h"
 
 #include <errno.h>
 #include <sys/prctl.h>
@@ -17,19 +18,13 @@ enum {
 
 static const int passed_on[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM};
 
-static bool is_ignored(int number)
-{
-    struct sigaction action;
-    return sigaction(number, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
-}
-
 bool child_prepare(struct child *child, struct error *error)
 {
     sigset_t taken;
     sigemptyset(&taken);
     sigaddset(&taken, SIGCHLD);
     for (size_t i = 0; i < COUNT_OF(passed_on); i++)
-        if (!is_ignored(passed_on[i]))
+        if (!signal_is_ignored(passed_on[i]))
             sigaddset(&taken, passed_on[i]);
     signal(SIGCHLD, SIG_DFL);
     *child = (struct child){.signals = signalfd(-1, &taken, SFD_NONBLOCK | SFD_CLOEXEC)};

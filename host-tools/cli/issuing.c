@@ -3,6 +3,7 @@
 #include "card/store/sqlite/new_file.h"
 #include "cli/enrol.h"
 #include "cli/given.h"
+#include "cli/signals.h"
 
 #include <libgen.h>
 #include <limits.h>
@@ -17,7 +18,6 @@ const struct option issuing_options[] = {
     {0},
 };
 
-static const int interruptions[] = {SIGINT, SIGTERM, SIGHUP};
 /* The hidden files of the cards and of a new network. They are large, and hold keys. */
 static char unfinished_cards[PATH_MAX], unfinished_network[PATH_MAX];
 
@@ -32,17 +32,15 @@ static void remove_unfinished(int number)
 static void remove_if_interrupted(const char *path, char unfinished[PATH_MAX])
 {
     new_file_hidden_name(path, unfinished);
-    for (size_t i = 0; i < COUNT_OF(interruptions); i++)
-        if (signal(interruptions[i], remove_unfinished) == SIG_IGN)
-            signal(interruptions[i], SIG_IGN);
+    for (size_t i = 0; i < ENDING_SIGNAL_COUNT; i++)
+        if (!signal_is_ignored(ending_signals[i]))
+            signal(ending_signals[i], remove_unfinished);
 }
 
 static sigset_t hold_interruptions(void)
 {
-    sigset_t held, before;
-    sigemptyset(&held);
-    for (size_t i = 0; i < COUNT_OF(interruptions); i++)
-        sigaddset(&held, interruptions[i]);
+    const sigset_t held = ending_signal_set();
+    sigset_t before;
     sigprocmask(SIG_BLOCK, &held, &before);
     return before;
 }

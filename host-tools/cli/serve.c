@@ -2,6 +2,7 @@
 #include "cli/console.h"
 #include "cli/installed.h"
 #include "cli/serve_cards.h"
+#include "cli/signals.h"
 #include "reader/pcscd/message.h"
 #include "reader/pcscd/system.h"
 
@@ -29,8 +30,6 @@ static const struct {
     {"pcscd", &pcscd_front}, {"socket", &pcscd_front}, {"vpcd", &vpcd_front},
     {"pn532", &pn532_front}, {"modem", &modem_front},  {"nfc", &nfc_front},
 };
-
-static const int ending_signals[] = {SIGINT, SIGTERM, SIGHUP};
 
 struct plan {
     struct place places[OPTIONS_GIVEN_MAX];
@@ -112,40 +111,26 @@ static void on_signal(int number, short what, void *server)
     server_stop(server);
 }
 
-/* Under nohup, SIGHUP stays ignored. */
-static bool catch_signal(struct server *server, int number, struct event **event)
-{
-    struct sigaction action;
-    if (number == SIGHUP && sigaction(number, NULL, &action) == 0 && action.sa_handler == SIG_IGN)
-        return true;
-    *event = evsignal_new(server_events(server), number, on_signal, server);
-    return *event && evsignal_add(*event, NULL) == 0;
-}
-
 static bool serve(const struct arguments *arguments, const struct plan *plan, struct error *error)
 {
     /* Signals are held back at both ends, so that none leaves a link behind. */
-    sigset_t endings;
-    sigemptyset(&endings);
-    for (size_t i = 0; i < COUNT_OF(ending_signals); i++)
-        sigaddset(&endings, ending_signals[i]);
-    sigprocmask(SIG_BLOCK, &endings, NULL);
+    const sigset_t held = ending_signal_set();
+    sigprocmask(SIG_BLOCK, &held, NULL);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 
     struct served_cards cards;
-    struct event *events[COUNT_OF(ending_signals)] = {0};
+    struct endings endings = {0};
     bool done =
         served_cards_open(&cards, arguments, plan->places, plan->count, console_note, error);
-    for (size_t i = 0; done && i < COUNT_OF(events); i++)
-        done = catch_signal(cards.server, ending_signals[i], &events[i]) || fail_no_memory(error);
+    if (done && !endings_catch(&endings, server_events(cards.server), on_signal, cards.server))
+        done = fail_no_memory(error);
     if (done) {
-        sigprocmask(SIG_UNBLOCK, &endings, NULL);
+        sigprocmask(SIG_UNBLOCK, &held, NULL);
         done = server_run(cards.server, error);
-        sigprocmask(SIG_BLOCK, &endings, NULL);
+        sigprocmask(SIG_BLOCK, &held, NULL);
     }
-    for (size_t i = 0; i < COUNT_OF(events); i++)
-        forget_event(&events[i]);
+    endings_forget(&endings);
     return served_cards_close(&cards, done, error);
 }
 
