@@ -1,6 +1,7 @@
 #include "cli/network_serve.h"
 
 #include "cli/console.h"
+#include "cli/signals.h"
 #include "network/peers/gateway.h"
 #include "network/wire/message.h"
 #include "reader/unix_socket.h"
@@ -117,19 +118,14 @@ bool network_serve(struct network *network, const char *path, bool verbose, stru
 {
     if (!database_is_writable(network->database, error))
         return false;
-    static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
-    struct event *stops[COUNT_OF(signals)] = {0};
+    struct endings endings = {0};
     struct gateway gateway = {network, verbose};
     struct event_base *base = event_base_new();
-    bool ready = base;
-    for (size_t i = 0; ready && i < COUNT_OF(signals); i++)
-        ready = (stops[i] = evsignal_new(base, signals[i], on_signal, base)) &&
-                event_add(stops[i], NULL) == 0;
+    const bool ready = base && endings_catch(&endings, base, on_signal, base);
     signal(SIGPIPE, SIG_IGN); /* the log may go to a pipe that closes */
 
     const bool served = ready ? answer_on(base, &gateway, path, error) : fail_no_memory(error);
-    for (size_t i = 0; i < COUNT_OF(stops) && stops[i]; i++)
-        event_free(stops[i]);
+    endings_forget(&endings);
     if (base)
         event_base_free(base);
     return served;

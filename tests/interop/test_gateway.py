@@ -1,6 +1,7 @@
 """network serve, spoken to directly: bad datagrams, its socket, and sequence numbers."""
 
 import os
+import signal
 import socket
 import stat
 import threading
@@ -72,6 +73,18 @@ def test_the_socket_is_private_and_replaces_only_a_dead_one(spawn):
     server.kill()
     server.wait()
     server = start_gateway(spawn, "lab.net", "gateway")
+    server.terminate()
+    assert server.wait() == 0 and not os.path.exists("gateway")
+
+
+def test_under_nohup_a_hang_up_does_not_end_the_server(spawn):
+    server = start_gateway(lambda *command, **options: spawn("nohup", *command, **options),
+                           "lab.net", "gateway")
+    server.send_signal(signal.SIGHUP)
+    with connect("gateway") as client:
+        client.settimeout(10)
+        for _ in range(3):
+            assert len(ask(client, f"SIM-REQ-AUTH {IMSI} 2").split()) == 4
     server.terminate()
     assert server.wait() == 0 and not os.path.exists("gateway")
 
