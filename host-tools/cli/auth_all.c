@@ -92,6 +92,5 @@ bool auth_all(struct auth *auth, struct error *error)
     progress_end(&tally.progress);
     ok = ok && sum_up(&tally, error);
     json_decref(tally.failures);
-    struct error lesser;
-    return watch_close(tally.watch, ok ? error : &lesser) && ok;
+    return watch_close(tally.watch, ok, error);
 }

@@ -43,8 +43,7 @@ static bool try_all(const struct arguments *arguments, struct suite *suite, stru
     done = done && suite_run(suite, &how, error);
     link_close(how.foreign);
 
-    struct error later;
-    return watch_close(watch, done ? error : &later) && done;
+    return watch_close(watch, done, error);
 }
 
 static bool write_junit(const struct suite *suite, const char *path, struct error *error)

@@ -148,8 +148,7 @@ static int run_scenario(const struct arguments *arguments, struct error *error)
     };
     const bool done = play(arguments, scenario, &stage, error);
     stage_clear(&stage);
-    struct error lesser;
-    return exit_status(watch_close(watch, done ? error : &lesser) && done, error);
+    return exit_status(watch_close(watch, done, error), error);
 }
 
 static void list_scenarios(void)

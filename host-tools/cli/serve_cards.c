@@ -59,7 +59,6 @@ bool served_cards_open(struct served_cards *cards, const struct arguments *argum
 
 bool served_cards_close(struct served_cards *cards, bool done, struct error *error)
 {
-    struct error later;
     server_free(cards->server);
-    return watch_close(cards->watch, done ? error : &later) && done;
+    return watch_close(cards->watch, done, error);
 }

@@ -53,9 +53,8 @@ bool target_open(const struct arguments *arguments, struct target *target, struc
 
 bool target_close(struct target *target, bool done, struct error *error)
 {
-    struct error lesser;
     link_close(target->link);
-    const bool written_whole = watch_close(target->watch, done ? error : &lesser);
+    done = watch_close(target->watch, done, error);
     *target = (struct target){0};
-    return done && written_whole;
+    return done;
 }

@@ -121,16 +121,17 @@ struct capture *watch_capture(const struct watch *watch)
     return watch ? watch->capture : NULL;
 }
 
-bool watch_close(struct watch *watch, struct error *error)
+bool watch_close(struct watch *watch, bool done, struct error *error)
 {
     if (!watch)
-        return true;
+        return done;
     while (watch->cards) {
         struct watched_card *card = watch->cards;
         watch->cards = card->next;
         free(card);
     }
-    const bool whole = capture_close(watch->capture, error);
+    struct error lesser;
+    const bool whole = capture_close(watch->capture, done ? error : &lesser);
     free(watch);
-    return whole;
+    return done && whole;
 }

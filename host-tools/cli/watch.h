@@ -18,5 +18,6 @@ bool watch_card(struct watch *watch, const char *label, struct link_observer *ob
                 struct error *error);
 /* For NAS messages. NULL if nothing is captured, or if `watch` is NULL. */
 struct capture *watch_capture(const struct watch *watch);
-/* False if something could not be written. Takes NULL. */
-bool watch_close(struct watch *watch, struct error *error);
+/* Returns `done`, or false if something could not be written. An earlier error stays. Takes NULL.
+ */
+bool watch_close(struct watch *watch, bool done, struct error *error);
