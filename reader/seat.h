@@ -1,6 +1,7 @@
 /* A card as a front sees it: whatever the front does to it is observed, and trouble is reported. */
 #pragma once
 
+#include "apdu/observer.h"
 #include "card/card.h"
 
 typedef PRINTF_LIKE(1, 2) void seat_printer(const char *format, ...);
@@ -9,11 +10,7 @@ typedef PRINTF_LIKE(1, 2) void seat_printer(const char *format, ...);
 struct seat {
     struct card *card;
     const char *label;
-    struct {
-        void (*reset)(void *context, const struct atr *atr);
-        void (*apdu)(void *context, struct bytes command, const struct response *response);
-        void *context;
-    } observer;
+    struct observer observer;
     seat_printer *note; /* where the card is, and what it waits for */
     seat_printer *warn; /* why a change could not be stored */
 };

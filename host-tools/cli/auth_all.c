@@ -16,7 +16,7 @@ struct tally {
     struct auth *auth;
     const char *bank;
     struct watch *watch;
-    struct link_observer observer;
+    struct observer observer;
     struct progress progress;
     uint64_t passed, failed;
     json_t *failures; /* with --json */

@@ -110,7 +110,7 @@ static bool write_plot(const struct stage *stage, const char *path, struct error
 
 static bool observe(void *watch, struct link *card, struct error *error)
 {
-    struct link_observer observer;
+    struct observer observer;
     if (!watch_card(watch, NULL, &observer, error))
         return false;
     link_observe(card, observer);

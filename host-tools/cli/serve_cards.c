@@ -41,13 +41,13 @@ bool served_cards_open(struct served_cards *cards, const struct arguments *argum
     for (size_t i = 0; i < count; i++) {
         const char *name = option_nth_value(arguments, "card", i);
         const char *label = name ? name : "demo card";
-        struct link_observer observer = {0};
+        struct observer observer = {0};
         if (!watch_card(cards->watch, count > 1 ? label : NULL, &observer, error))
             return false;
         const struct seat seat = {
             .card = card_open(name, &options, error),
             .label = label,
-            .observer = {observer.reset, observer.apdu, observer.context},
+            .observer = observer,
             .note = note,
             .warn = console_warn,
         };

@@ -42,7 +42,7 @@ bool target_open(const struct arguments *arguments, struct target *target, struc
     if (!check_options(arguments, error))
         return false;
     /* The card comes first, so that an earlier capture is not lost to a mistyped name. */
-    struct link_observer observer;
+    struct observer observer;
     target->link = open_link(arguments, error);
     target->watch = target->link ? watch_open(arguments, error) : NULL;
     if (!target->watch || !watch_card(target->watch, NULL, &observer, error))

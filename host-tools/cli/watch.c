@@ -97,10 +97,10 @@ static void on_apdu(void *context, struct bytes command, const struct response *
         capture_masked(card, &seen);
 }
 
-bool watch_card(struct watch *watch, const char *label, struct link_observer *observer,
+bool watch_card(struct watch *watch, const char *label, struct observer *observer,
                 struct error *error)
 {
-    *observer = (struct link_observer){0};
+    *observer = (struct observer){0};
     if (!watch->tracing && !watch->capture)
         return true;
     struct watched_card *card = calloc(1, sizeof *card);
@@ -112,7 +112,7 @@ bool watch_card(struct watch *watch, const char *label, struct link_observer *ob
     snprintf(card->label, sizeof card->label, "%s", label ? label : "");
     card->trace = (struct trace){stderr, label ? card->label : NULL, console_is_fancy(stderr)};
     watch->cards = card;
-    *observer = (struct link_observer){on_reset, on_apdu, card};
+    *observer = (struct observer){on_reset, on_apdu, card};
     return true;
 }
 

@@ -14,7 +14,7 @@ struct watch;
 struct watch *watch_open(const struct arguments *arguments, struct error *error);
 /* An observer for one card, which lasts as long as the watch. `label` tells cards apart, or is
  * NULL. */
-bool watch_card(struct watch *watch, const char *label, struct link_observer *observer,
+bool watch_card(struct watch *watch, const char *label, struct observer *observer,
                 struct error *error);
 /* For NAS messages. NULL if nothing is captured, or if `watch` is NULL. */
 struct capture *watch_capture(const struct watch *watch);

@@ -45,7 +45,7 @@ static bool add_card(struct rehearsal *rehearsal, const struct pairs *settings, 
 }
 
 struct rehearsal *rehearsal_open(const struct pairs *settings, struct bytes random,
-                                 struct link_observer observer, struct error *error)
+                                 struct observer observer, struct error *error)
 {
     struct rehearsal *rehearsal = calloc(1, sizeof *rehearsal);
     if (!rehearsal) {

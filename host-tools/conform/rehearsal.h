@@ -8,7 +8,7 @@ struct rehearsal;
 
 /* Card and network draw from `random` in turn, enrolment first. It must outlive the rehearsal. */
 struct rehearsal *rehearsal_open(const struct pairs *settings, struct bytes random,
-                                 struct link_observer observer, struct error *error);
+                                 struct observer observer, struct error *error);
 /* Takes NULL. */
 void rehearsal_close(struct rehearsal *rehearsal);
 

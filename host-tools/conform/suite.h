@@ -26,9 +26,9 @@ struct suite {
 };
 
 struct suite_options {
-    struct link *foreign;          /* somebody else's card; NULL for cards in memory */
-    bool unsafe;                   /* it also gets scripts that are not marked safe */
-    struct link_observer observer; /* of the cards in memory */
+    struct link *foreign;     /* somebody else's card; NULL for cards in memory */
+    bool unsafe;              /* it also gets scripts that are not marked safe */
+    struct observer observer; /* of the cards in memory */
 };
 
 /* A vector file, or each *.vec under a directory. */

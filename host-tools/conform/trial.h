@@ -11,9 +11,9 @@ enum {
 
 /* Starts as zeros, but for the first three members. */
 struct trial {
-    struct link *foreign;          /* NULL: cards are made in memory */
-    struct link_observer observer; /* of those */
-    const char *skipped;           /* why the set was not tried after all */
+    struct link *foreign;     /* NULL: cards are made in memory */
+    struct observer observer; /* of those */
+    const char *skipped;      /* why the set was not tried after all */
     char *settings[TRIAL_SETTINGS_MAX + 1];
     size_t setting_count;
     bool setting_lost;

@@ -42,7 +42,7 @@ static void on_apdu(void *context, struct bytes command, const struct response *
 void browser_start(struct browser *browser, struct link *link, FILE *out, bool secrets)
 {
     *browser = (struct browser){.link = link, .out = out, .secrets = secrets, .cla = CLA_ISO};
-    link_observe(link, (struct link_observer){on_reset, on_apdu, browser});
+    link_observe(link, (struct observer){on_reset, on_apdu, browser});
 }
 
 const struct position *browser_position(const struct browser *browser)

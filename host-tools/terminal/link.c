@@ -16,7 +16,7 @@ struct link {
     const struct link_transport *transport;
     void *context;
     struct atr atr;
-    struct link_observer observers[OBSERVERS_MAX];
+    struct observer observers[OBSERVERS_MAX];
     size_t observer_count;
     size_t answer_used; /* the most that ever was, to wipe */
     uint8_t answer[ANSWER_MAX];
@@ -51,7 +51,7 @@ const struct atr *link_atr(const struct link *link)
     return &link->atr;
 }
 
-void link_observe(struct link *link, struct link_observer observer)
+void link_observe(struct link *link, struct observer observer)
 {
     if (link->observer_count == OBSERVERS_MAX)
         return;

@@ -4,6 +4,7 @@
 #include "apdu/apdu.h"
 #include "apdu/atr.h"
 #include "apdu/error.h"
+#include "apdu/observer.h"
 
 struct card;
 struct card_options;
@@ -48,12 +49,5 @@ bool link_exchange(struct link *link, struct bytes command, struct response *res
 bool link_command(struct link *link, const struct apdu *command, struct response *response,
                   struct error *error);
 
-/* Sees everything that crosses a link: a trace, or a capture. Any function may be NULL. */
-struct link_observer {
-    void (*reset)(void *context, const struct atr *atr);
-    void (*apdu)(void *context, struct bytes command, const struct response *response);
-    void *context;
-};
-
 /* Tells the observer the ATR at once. A link takes up to four, which must outlive it. */
-void link_observe(struct link *link, struct link_observer observer);
+void link_observe(struct link *link, struct observer observer);

@@ -193,7 +193,7 @@ static void no_walk_through_a_real_card_shows_a_key(void **state)
     struct onlooker onlooker = {0};
     struct link *link = link_open_card(NULL, NULL, &error);
     send_all(link, fill);
-    link_observe(link, (struct link_observer){on_reset, on_apdu, &onlooker});
+    link_observe(link, (struct observer){on_reset, on_apdu, &onlooker});
     for (size_t i = 0; i < 30000; i++) {
         static const char *const classes[] = {"00", "00", "00", "01", "02", "A0"};
         char hex[64];

@@ -1,0 +1,12 @@
+/* Sees everything that passes between a card and its terminal: a trace, or a capture. */
+#pragma once
+
+#include "apdu/apdu.h"
+#include "apdu/atr.h"
+
+/* Any function may be NULL. */
+struct observer {
+    void (*reset)(void *context, const struct atr *atr);
+    void (*apdu)(void *context, struct bytes command, const struct response *response);
+    void *context;
+};
