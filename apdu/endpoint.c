@@ -3,6 +3,8 @@
 #include "apdu/bytes.h"
 #include "apdu/digits.h"
 
+#include <netdb.h>
+#include <stdio.h>
 #include <string.h>
 
 bool endpoint_parse(const char *text, struct endpoint *endpoint, struct error *error)
@@ -22,4 +24,12 @@ bool endpoint_parse(const char *text, struct endpoint *endpoint, struct error *e
     *endpoint = (struct endpoint){.port = (uint16_t)port};
     bytes_copy(endpoint->host, host);
     return true;
+}
+
+int endpoint_resolve(const struct endpoint *endpoint, int type, struct addrinfo **addresses)
+{
+    char port[sizeof "65535"];
+    snprintf(port, sizeof port, "%u", endpoint->port);
+    const struct addrinfo hints = {.ai_socktype = type, .ai_flags = AI_NUMERICSERV};
+    return getaddrinfo(endpoint->host, port, &hints, addresses);
 }

@@ -11,3 +11,8 @@ struct endpoint {
 };
 
 bool endpoint_parse(const char *text, struct endpoint *endpoint, struct error *error);
+
+struct addrinfo;
+
+/* getaddrinfo(), with its result. It may block. `type` is SOCK_STREAM or SOCK_DGRAM. */
+int endpoint_resolve(const struct endpoint *endpoint, int type, struct addrinfo **addresses);

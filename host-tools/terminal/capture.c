@@ -149,12 +149,8 @@ static bool open_feed(struct capture *capture, const char *address, struct error
     if (!parse_listener(address, &endpoint, error))
         return fail_in(error, "--gsmtap");
     const char *host = endpoint.host;
-    char port[sizeof "65535"];
-    snprintf(port, sizeof port, "%u", endpoint.port);
-
-    const struct addrinfo hints = {.ai_socktype = SOCK_DGRAM, .ai_flags = AI_NUMERICSERV};
     struct addrinfo *found;
-    const int result = getaddrinfo(host, port, &hints, &found);
+    const int result = endpoint_resolve(&endpoint, SOCK_DGRAM, &found);
     if (result != 0)
         return fail(error, result == EAI_NONAME ? ERROR_INPUT : ERROR_ENVIRONMENT,
                     "--gsmtap %.80s: %s", host, gai_strerror(result));

@@ -179,10 +179,7 @@ static bool resolve(struct call *call, const struct place *place, struct error *
                     call->seat->label, port);
     call->endpoint.port = (uint16_t)port;
 
-    char service[sizeof "65535"];
-    snprintf(service, sizeof service, "%u", port);
-    const struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
-    const int status = getaddrinfo(call->endpoint.host, service, &hints, &call->addresses);
+    const int status = endpoint_resolve(&call->endpoint, SOCK_STREAM, &call->addresses);
     call->address = call->addresses;
     return status == 0 || fail(error, ERROR_ENVIRONMENT, "cannot find host '%s': %s",
                                call->endpoint.host, gai_strerror(status));

@@ -192,11 +192,8 @@ static bool connect_to(struct hlr *hlr, const struct addrinfo *address, struct e
 
 static bool dial(struct hlr *hlr, const struct endpoint *endpoint, struct error *error)
 {
-    char port[8];
-    snprintf(port, sizeof port, "%u", endpoint->port);
-    const struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
     struct addrinfo *addresses;
-    const int status = getaddrinfo(endpoint->host, port, &hints, &addresses);
+    const int status = endpoint_resolve(endpoint, SOCK_STREAM, &addresses);
     if (status != 0)
         return fail(error, ERROR_ENVIRONMENT, "the HLR at %s: %s", hlr->address,
                     gai_strerror(status));
