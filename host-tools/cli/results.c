@@ -124,16 +124,11 @@ static void print_object(json_t *object, int indent)
     }
 }
 
-void result_print_object(json_t *object)
-{
-    print_object(object, 0);
-}
-
 bool result_print(const struct arguments *arguments, json_t *object, struct error *error)
 {
     if (option_given(arguments, "json") || !object)
         return result_print_json(object, error);
-    result_print_object(object);
+    print_object(object, 0);
     json_decref(object);
     return true;
 }

@@ -8,11 +8,12 @@
 
 /* Prints it and drops the reference. NULL means that memory ran out. */
 bool result_print_json(json_t *result, struct error *error);
-/* NAME = VALUE lines, with nested objects indented and arrays of objects as tables. */
-void result_print_object(json_t *object);
 /* An array of flat objects, under the keys of the first. */
 void result_print_table(json_t *rows);
-/* As JSON with --json, or else as text. Drops the reference. */
+/*
+ * As JSON with --json, or else as NAME = VALUE lines, with nested objects indented and arrays of
+ * objects as tables. Drops the reference.
+ */
 bool result_print(const struct arguments *arguments, json_t *object, struct error *error);
 
 /* Replaces only XML, so that a slip of the hand costs no card, network or script. */

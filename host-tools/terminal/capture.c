@@ -298,9 +298,8 @@ void capture_apdu(struct capture *capture, size_t card, struct bytes command,
         feed_apdu(capture, &apdu, response);
     }
     record(capture, &sent);
-    record(capture,
-           &(struct packet){"gsm_sim.response", NULL, address, ADDRESS_HANDSET, response->data,
-                            BYTES((uint8_t)(response->sw >> 8), (uint8_t)response->sw)});
+    record(capture, &(struct packet){"gsm_sim.response", NULL, address, ADDRESS_HANDSET,
+                                     response->data, BYTES_U16(response->sw)});
 }
 
 void capture_nas(struct capture *capture, enum capture_direction direction, struct bytes wire,

@@ -4,7 +4,6 @@
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
 /* An IMSI_M alone may recur: it can be a pseudonym that was retired and given out again. */
 static const char schema[] =
