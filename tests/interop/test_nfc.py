@@ -1,17 +1,20 @@
 """Debian's libnfc on each of three sides: serve --pn532, --nfc, and serve --nfc."""
 
+import fcntl
 import os
 import random
 import re
 import stat
 import subprocess
+import sys
+import termios
 from pathlib import Path
 
 import pytest
 from harness import IMSI, SELECT_USIM, VERIFY_ADM1, VUICC, peer, run, vuicc, vuicc_json, wait_for
 from machine import CHALLENGE, READ_IMSI, RES_CK_IK, Server, ef_imsi
 from pn532 import ACK, NACK, Chip, Wire, frame
-from serial_port import await_idle
+from serial_port import Port, await_idle
 
 DEVICE = "pn532_uart:pn532"
 NFC = ["--nfc", DEVICE]
@@ -91,9 +94,20 @@ def test_nfc_anticol_selects_the_card_by_hand(spawn):
     assert "RECEIVEDBITS:20FC70" in found  # the SAK and its CRC_A
 
 
+def set_libnfc_lock(path):
+    """libnfc locks with the top bit of c_iflag, which glibc's tcsetattr() may drop."""
+    port = Port(path)
+    modes = bytearray(64)
+    fcntl.ioctl(port.fd, termios.TCGETS, modes)
+    modes[:4] = (int.from_bytes(modes[:4], sys.byteorder) | 1 << 31).to_bytes(4, sys.byteorder)
+    fcntl.ioctl(port.fd, termios.TCSETS, modes)
+    port.close()
+
+
 def test_a_killed_client_does_not_keep_the_device(spawn):
     server = serve(spawn)
     poll = start_polling(spawn)
+    set_libnfc_lock("pn532")
     assert "in use" in vuicc("apdu", *NFC, SELECT_USIM, status=3).stderr
     poll.kill()
     poll.wait()
