@@ -2,9 +2,13 @@
 """How banks grow: the time, memory and disk to make them, and the time to use one of their cards.
 
 Usage: banks.py PROGRAM [COUNT...]
+It needs GNU time.
 """
 
+import contextlib
 import os
+import random
+import socket
 import statistics
 import subprocess
 import sys
@@ -12,23 +16,11 @@ import tempfile
 import time
 
 FIRST_IMSI = 1010000000000
-OPENINGS = 200
+ROUNDS = 300
 
 
 def imsi(number):
     return f"{FIRST_IMSI + number:015}"
-
-
-def measure(*command):
-    """Seconds, and the most resident memory in MB. GNU time forks from a small process."""
-    start = time.perf_counter()
-    done = subprocess.run(["time", "--format=%M", *command], check=True, text=True,
-                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    return time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000
-
-
-def median_ms(commands):
-    return 1000 * statistics.median(measure(*command)[0] for command in commands)
 
 
 def write_csv(count):
@@ -39,33 +31,84 @@ def write_csv(count):
                        f"{n % 10000:04},{n:08},{n:08}\n")
 
 
-def making(title, count, bank, *command):
-    seconds, memory = measure(*command)
+def report_making(title, count, bank, *command):
+    """GNU time forks from a small process, so the most resident memory is the command's own."""
+    start = time.perf_counter()
+    done = subprocess.run(["time", "--format=%M", *command], check=True, text=True,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    seconds, memory = time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000
     print(f"{title:14} {count:9} cards  {seconds:7.1f} s  {1e6 * seconds / count:7.0f} us a card  "
           f"{memory:5.1f} MB  {os.path.getsize(bank) / count:6.0f} bytes a card", flush=True)
 
 
-def run(program, count):
-    new = [program, "new", f"imsi={imsi(0)}", "--count", str(count)]
-    making("new", count, "a.db", *new[:2], "a.db", *new[2:])
-    os.remove("a.db")
+def make(program, count):
+    """Leaves COUNT.cards and COUNT.net."""
+    bank, rising = f"{count}.cards", [f"imsi={imsi(0)}", "--count", str(count)]
+    report_making("new", count, bank, program, "new", bank, *rising)
+    os.remove(bank)
     write_csv(count)
-    making("import", count, "b.db", program, "import", "cards.csv", "b.db")
-    os.remove("b.db")
-    making("new --network", count, "c.db", *new[:2], "c.db", *new[2:], "--network", "net.db")
+    report_making("import", count, bank, program, "import", "cards.csv", bank)
+    os.remove(bank)
+    report_making("new --network", count, bank, program, "new", bank, *rising,
+                  "--network", f"{count}.net")
+    print()
 
-    some = [imsi(n * count // OPENINGS) for n in range(OPENINGS)]
-    card = median_ms([program, "apdu", "--card", f"c.db:{each}", "80F2000C"] for each in some)
-    vector = median_ms([program, "network", "vector", "net.db", each] for each in some)
-    print(f"{'one card':14} {count:9} cards  apdu {card:.2f} ms, network vector {vector:.2f} ms\n")
+
+@contextlib.contextmanager
+def gateway(program, count):
+    path = f"{count}.socket"
+    command = [program, "network", "serve", f"{count}.net", "--eap-sim-db", f"unix:{path}"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as server, \
+            socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as client:
+        try:
+            client.bind(f"{path}.client")
+            while client.connect_ex(path) and server.poll() is None:
+                time.sleep(0.01)
+            yield client
+        finally:
+            server.terminate()
+
+
+def report_use(title, counts, repeats, use):
+    """The sizes take turns, so that all meet the same machine."""
+    laps, draw = {count: [] for count in counts}, random.Random(1)
+    for count in counts * ROUNDS:
+        for _ in range(repeats):
+            chosen = imsi(draw.randrange(count))
+            start = time.perf_counter()
+            use(count, chosen)
+            laps[count].append(1e6 * (time.perf_counter() - start))
+    for count in counts:
+        median = statistics.median(laps[count])
+        print(f"{title:14} {count:9} cards  median {median:6.0f} us  "
+              f"p99 {statistics.quantiles(laps[count], n=100)[-1]:6.0f} us  "
+              f"{median / statistics.median(laps[counts[0]]):.2f} times the first")
+    print()
+
+
+def use_banks(program, counts):
+    def open_card(count, chosen):
+        subprocess.run([program, "apdu", "--card", f"{count}.cards:{chosen}", "80F2000C"],
+                       check=True, stdout=subprocess.DEVNULL)
+
+    def ask_triplet(count, chosen):
+        clients[count].send(f"SIM-REQ-AUTH {chosen} 1".encode())
+        assert b"FAILURE" not in clients[count].recv(1000)
+
+    report_use("open a card", counts, 1, open_card)
+    with contextlib.ExitStack() as stack:
+        clients = {count: stack.enter_context(gateway(program, count)) for count in counts}
+        report_use("a triplet", counts, 50, ask_triplet)
 
 
 def main():
     program = os.path.abspath(sys.argv[1])
-    for count in map(int, sys.argv[2:] or [10, 100_000, 1_000_000]):
-        with tempfile.TemporaryDirectory() as directory:
-            os.chdir(directory)
-            run(program, count)
+    counts = [int(count) for count in sys.argv[2:]] or [10, 1000, 100_000, 1_000_000]
+    with tempfile.TemporaryDirectory() as directory:
+        os.chdir(directory)
+        for count in counts:
+            make(program, count)
+        use_banks(program, counts)
 
 
 if __name__ == "__main__":
