@@ -1,5 +1,8 @@
 #include "apdu/alpha.h"
 
+#include "apdu/printable.h"
+#include "apdu/utf8.h"
+
 #include <uchar.h>
 
 enum {
@@ -25,37 +28,27 @@ static int gsm_code(uint16_t character)
     return -1;
 }
 
-static bool is_printable(unsigned character)
+static bool is_printable_ucs2(uint32_t character)
 {
-    const bool surrogate = character >= 0xD800 && character <= 0xDFFF;
-    return character >= ' ' && (character < 0x7F || character >= 0xA0) && character < 0xFFFE &&
-           !surrogate;
+    return character <= UINT16_MAX && character_is_printable(character);
 }
 
 /* Fails `in` for a character beyond UCS2. */
 static uint16_t read_utf8(struct byte_reader *in)
 {
-    const uint8_t first = read_u8(in);
-    const int more = first < 0x80 ? 0 : first < 0xE0 ? 1 : 2;
-    unsigned character = more ? first & (0x3FU >> more) : first;
-    in->failed |= more && (first < 0xC2 || first >= 0xF0);
-    for (int i = 0; i < more; i++) {
-        const uint8_t next = read_u8(in);
-        in->failed |= (next & 0xC0) != 0x80;
-        character = character << 6 | (next & 0x3FU);
-    }
-    in->failed |= !is_printable(character);
+    uint32_t character;
+    struct byte_reader ahead = *in;
+    const size_t len = utf8_load(read_rest(&ahead), &character);
+    read_bytes(in, len);
+    in->failed |= len == 0 || !is_printable_ucs2(character);
     return (uint16_t)character;
 }
 
 static void write_utf8(struct byte_writer *out, unsigned character)
 {
-    if (!is_printable(character))
-        character = '?';
-    const int more = character < 0x80 ? 0 : character < 0x800 ? 1 : 2;
-    write_u8(out, (uint8_t)((more ? 0xFF80U >> more : 0) | character >> 6 * more));
-    for (int i = more - 1; i >= 0; i--)
-        write_u8(out, (uint8_t)(0x80 | (character >> 6 * i & 0x3F)));
+    uint8_t bytes[UTF8_MAX];
+    const size_t len = utf8_store(bytes, is_printable_ucs2(character) ? character : '?');
+    write_bytes(out, bytes_at(bytes, len));
 }
 
 /* One byte a character: its GSM code, or its distance from `base`. */

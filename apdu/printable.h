@@ -3,7 +3,9 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
+bool character_is_printable(uint32_t code);
 /* The length of the character that starts `text`, or 0 if that is not printable. */
 size_t printable_len(const char *text);
 bool is_printable(const char *text);

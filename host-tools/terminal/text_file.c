@@ -1,5 +1,6 @@
 #include "terminal/text_file.h"
 
+#include "apdu/utf8.h"
 #include "card/crypto/secret.h"
 
 #include <errno.h>
@@ -12,7 +13,6 @@
 enum {
     CHUNK_LEN = 1 << 16,
     SAMPLE_LEN = 512, /* what is looked at to tell UTF-16 that has no BOM */
-    UTF8_MAX = 4,
     FIRST_LINE_ROOM = 256,
     END_OF_TEXT = -1,
     NOT_A_CHARACTER = -2,
@@ -196,43 +196,6 @@ static int32_t next_character(struct text_file *file)
     if (high > 0xDBFF || low < 0xDC00 || low > 0xDFFF)
         return NOT_A_CHARACTER;
     return 0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00);
-}
-
-static size_t utf8_len(uint32_t code)
-{
-    return code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-}
-
-static size_t utf8_store(uint8_t *to, uint32_t code)
-{
-    static const uint8_t lead[UTF8_MAX + 1] = {0, 0x00, 0xC0, 0xE0, 0xF0};
-    const size_t len = utf8_len(code);
-    for (size_t i = len - 1; i > 0; i--, code >>= 6)
-        to[i] = (uint8_t)(0x80 | (code & 0x3F));
-    to[0] = (uint8_t)(lead[len] | code);
-    return len;
-}
-
-/* RFC 3629 */
-static bool is_utf8(struct bytes text)
-{
-    for (size_t i = 0; i < text.len;) {
-        const uint8_t lead = text.data[i++];
-        if (lead < 0x80)
-            continue;
-        const size_t len = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-        if (lead < 0xC0 || lead > 0xF4 || text.len - i < len - 1)
-            return false;
-        uint32_t code = lead & (0x7FU >> len);
-        for (size_t n = 1; n < len; n++, i++) {
-            if ((text.data[i] & 0xC0) != 0x80)
-                return false;
-            code = code << 6 | (text.data[i] & 0x3F);
-        }
-        if (utf8_len(code) != len || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
-            return false;
-    }
-    return true;
 }
 
 static uint32_t from_windows_1252(uint8_t byte)

@@ -1,11 +1,14 @@
 #include "support/check.h"
 
+#include "apdu/alpha.h"
 #include "apdu/apdu.h"
 #include "apdu/atr.h"
 #include "apdu/bcd.h"
 #include "apdu/names.h"
+#include "apdu/printable.h"
 #include "apdu/sw.h"
 #include "apdu/tlv.h"
+#include "apdu/utf8.h"
 
 static void an_overrun_is_sticky(void **state)
 {
@@ -143,6 +146,31 @@ static void status_words_and_names_are_explained(void **state)
     assert_string_equal(suggestion.best, "imsi");
 }
 
+static void all_text_obeys_one_utf8(void **state)
+{
+    static const struct {
+        const char *text;
+        bool utf8, printable, ucs2;
+    } cases[] = {
+        {"A\xC3\xBC\xE2\x82\xAC", true, true, true},
+        {"\xF0\x9F\x98\x80", true, true, false},
+        {"\xC2\x9B", true, false, false},
+        {"\xEF\xBF\xBE", true, false, false},
+        {"\xE0\x81\x81", false, false, false}, /* overlong */
+        {"\xED\xA0\x80", false, false, false}, /* a surrogate */
+        {"\xF4\x90\x80\x80", false, false, false},
+        {"A\xE2\x82", false, false, false},
+        {"\x80", false, false, false},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        uint8_t field[16];
+        assert_int_equal(is_utf8(bytes_of_text(cases[i].text)), cases[i].utf8);
+        assert_int_equal(is_printable(cases[i].text), cases[i].printable);
+        struct byte_writer out = WRITER_OF(field);
+        assert_int_equal(alpha_write(&out, cases[i].text), cases[i].ucs2);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -154,6 +182,7 @@ int main(void)
         cmocka_unit_test(identities_are_swapped_bcd),
         cmocka_unit_test(tck_is_computed_or_checked),
         cmocka_unit_test(status_words_and_names_are_explained),
+        cmocka_unit_test(all_text_obeys_one_utf8),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -401,7 +401,8 @@ bool database_seal(struct database *database, struct error *error)
 
 bool database_publish(struct database *database, struct error *error)
 {
-    database->new_file->kept = !database->handle;
+    const bool was_sealed = !database->handle;
+    database->new_file->kept = was_sealed;
     return database_seal(database, error) &&
            new_file_publish(database->new_file, database->path, error);
 }
