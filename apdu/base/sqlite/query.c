@@ -2,6 +2,7 @@
 
 #include "apdu/base/sqlite/checksum.h"
 #include "apdu/base/sqlite/internal.h"
+#include "apdu/base/sqlite/log_locks.h"
 
 #include <string.h>
 
@@ -43,10 +44,21 @@ static bool is_running(const struct query *query)
     return query->status == SQLITE_OK || query->status == SQLITE_ROW;
 }
 
+static int step(struct query *query)
+{
+    sqlite3 *handle = query->database->handle;
+    if (sqlite3_stmt_readonly(query->statement) || !sqlite3_get_autocommit(handle))
+        return sqlite3_step(query->statement);
+    log_locks_expect_write(handle, true);
+    const int status = sqlite3_step(query->statement);
+    log_locks_expect_write(handle, false);
+    return status;
+}
+
 bool query_next(struct query *query)
 {
     if (is_running(query))
-        query->status = sqlite3_step(query->statement);
+        query->status = step(query);
     if (query->status != SQLITE_ROW)
         return false;
     /* The caller still reads this row, so that a column of the wrong shape gets named. */

@@ -1,5 +1,6 @@
 #include "apdu/base/sqlite/vfs.h"
 
+#include "apdu/base/sqlite/log_locks.h"
 #include "apdu/base/sqlite/log_stamp.h"
 
 #include <pthread.h>
@@ -7,9 +8,6 @@
 
 enum {
     JOINED_PAGE_MAX = 4096,
-    /* SQLite's "WAL-mode File Format", 2.3.1: three other locks come before those of the marks. */
-    FIRST_MARK_LOCK = 3,
-    MOVABLE_MARKS = 4,
 };
 
 static sqlite3_vfs *system_vfs, own_vfs;
@@ -55,30 +53,6 @@ static int write_log(sqlite3_file *log, const void *data, int len, sqlite3_int64
     return SQLITE_OK;
 }
 
-/*
- * A transaction begins by moving a read mark to the log's end, under a lock that costs two system
- * calls. If all marks are busy it takes an older one, which is as safe. So each is called busy
- * once. A checkpoint or a recovery holds another lock, and gets the true answer.
- */
-static int lock_index(sqlite3_file *file, int first, int count, int flags)
-{
-    struct extension *extension = extension_of(file);
-    const unsigned bits = ((1U << count) - 1) << first;
-    if (flags == (SQLITE_SHM_LOCK | SQLITE_SHM_EXCLUSIVE) && first > FIRST_MARK_LOCK &&
-        !extension->locks && extension->marks_refused < MOVABLE_MARKS) {
-        extension->marks_refused++;
-        return SQLITE_BUSY;
-    }
-    const int status = system_of(file)->xShmLock(file, first, count, flags);
-    if (flags & SQLITE_SHM_UNLOCK)
-        extension->locks &= ~bits;
-    else if (status == SQLITE_OK && flags & SQLITE_SHM_EXCLUSIVE)
-        extension->locks |= bits;
-    else if (status == SQLITE_OK)
-        extension->marks_refused = 0;
-    return status;
-}
-
 static int close_log(sqlite3_file *log)
 {
     extension_of(extension_of(log)->partner)->partner = NULL;
@@ -97,7 +71,8 @@ static void extend_file(sqlite3_file *file)
 {
     struct extension *extension = extend(file);
     extension->methods.xWrite = log_stamp_write_file;
-    extension->methods.xShmLock = lock_index;
+    extension->methods.xShmLock = log_locks_lock;
+    extension->methods.xFileControl = log_locks_control;
 }
 
 static void extend_log(sqlite3_file *log, sqlite3_file *file)

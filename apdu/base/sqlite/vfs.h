@@ -1,4 +1,5 @@
-/* The system's VFS, with the stamps of log_stamp.h and with fewer system calls in a commit. */
+/* The system's VFS, with log_stamp.h and log_locks.h, and with one write for each frame of a log.
+ */
 #pragma once
 
 #include <sqlite3.h>
@@ -29,8 +30,10 @@ struct extension {
     bool holds_header; /* it ends at `end`, and is not written yet */
 
     /* Of a file */
-    unsigned marks_refused; /* since its last transaction began */
-    unsigned locks;         /* the exclusive ones in the log's index, as bits */
+    unsigned locks; /* those that it holds in the log's index, as bits */
+    bool expects_write;
+    unsigned marks_refused; /* since that was set */
+    int replaced_mark;      /* the lock for which the write lock stands in, or 0 */
 };
 
 static inline struct extension *extension_of(const sqlite3_file *file)
