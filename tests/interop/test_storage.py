@@ -43,6 +43,13 @@ def test_without_sync_each_change_is_written_but_not_waited_for():
     assert [bool(dirty) for dirty in unsynced_at_each_answer()] == [True] * 3
 
 
+def test_a_commit_takes_one_lock():
+    vuicc("new", "a.card")
+    traced(["-e", "trace=write,fcntl"], "apdu", "--card", "a.card", UPDATE, "00D68500026672")
+    between_answers = Path("calls").read_text().split("\nwrite(1")[1]
+    assert re.findall(r"l_type=(\w+)", between_answers) == ["F_WRLCK", "F_UNLCK"]
+
+
 @pytest.mark.parametrize("call, error", [("pwrite64", "ENOSPC"), ("pwrite64", "EIO"),
                                          ("fdatasync", "EIO")])
 @pytest.mark.parametrize("command", [["apdu", "--card", "a.card", "--sync", UPDATE],
