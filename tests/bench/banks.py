@@ -19,7 +19,7 @@ import time
 FIRST_IMSI = 1010000000000
 ROUNDS = 300
 RATIO_MAX = 2
-RATIO_ROUNDS = 7
+RATIO_ROUNDS = 21
 RATIO_CARDS_MAX = 20_000
 APPENDED = 1000
 
@@ -113,11 +113,15 @@ def seconds_of(*command):
 
 
 def report_ratio(title, work, yardstick):
-    """The two take turns, so that both meet the same machine. True if the target is met."""
-    laps = [(work(), yardstick()) for _ in range(RATIO_ROUNDS)]
-    ours, theirs = (statistics.median(times) for times in zip(*laps))
-    met = ours / theirs <= RATIO_MAX
-    print(f"{title}: {ours:.3f} s against {theirs:.3f} s, {ours / theirs:.2f} times; "
+    """True if the target is met.
+
+    A shared machine changes its speed every few seconds. So each round has a ratio of its own, from
+    two runs that follow each other, and the median of those counts.
+    """
+    ratios = [work() / yardstick() for _ in range(RATIO_ROUNDS)]
+    low, median, high = statistics.quantiles(ratios)
+    met = median <= RATIO_MAX
+    print(f"{title}: {median:.2f} times as long (quartiles {low:.2f} and {high:.2f}); "
           f"the target is {RATIO_MAX}{'' if met else ': MISSED'}")
     return met
 
