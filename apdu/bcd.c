@@ -15,6 +15,13 @@ bool is_imsi(const char *text)
     return is_digits(text, IMSI_MIN_DIGITS, IMSI_MAX_DIGITS);
 }
 
+void imsi_copy(char to[IMSI_SIZE], const char *imsi)
+{
+    const size_t len = strnlen(imsi, IMSI_MAX_DIGITS);
+    memmove(to, imsi, len);
+    to[len] = '\0';
+}
+
 static uint8_t pack(char low, char high)
 {
     return (uint8_t)((hex_digit(high) & FILLER) << 4 | (hex_digit(low) & FILLER));

@@ -16,6 +16,8 @@ enum {
 };
 
 bool is_imsi(const char *text);
+/* A longer text is cut. */
+void imsi_copy(char to[IMSI_SIZE], const char *imsi);
 
 /* Hex letters pass too, since some ICCIDs hold them. */
 void bcd_write(struct byte_writer *out, const char *digits);

@@ -50,6 +50,7 @@ static bool plant_tree(struct bank_writer *writer, struct error *error)
 {
     if (!store_flatten(&writer->draft, &writer->tree))
         return fail_no_memory(error);
+    items_index(&writer->tree);
     writer->first = writer->draft.own;
     writer->draft.own = (struct items){0};
     return bank_file_save_tree(writer->database, &writer->tree, error);

@@ -70,7 +70,7 @@ static bool read_page(struct bank_cursor *cursor, struct error *error)
     while (cursor->count < PAGE_CARDS && query_next(&query)) {
         struct bank_entry *entry = &cursor->page[cursor->count++];
         cursor->after = entry->id = query_int(&query, 0);
-        snprintf(entry->identity.imsi, IMSI_SIZE, "%s", query_text(&query, 1));
+        imsi_copy(entry->identity.imsi, query_text(&query, 1));
         snprintf(entry->identity.iccid, ICCID_SIZE, "%s", query_text(&query, 2));
     }
     const bool read = query_end(&query, error);
@@ -100,7 +100,7 @@ bool bank_highest_imsi(const char *path, char imsi[IMSI_SIZE], struct error *err
         return false;
     struct query query =
         query_start(open_bank_enter(bank), "SELECT max(imsi) FROM card", NO_VALUES);
-    snprintf(imsi, IMSI_SIZE, "%s", query_next(&query) ? query_text(&query, 0) : "");
+    imsi_copy(imsi, query_next(&query) ? query_text(&query, 0) : "");
     const bool read = query_end(&query, error);
     open_bank_leave(bank);
     open_bank_put(bank);

@@ -44,20 +44,6 @@ void bytes_xor(uint8_t *out, const uint8_t *a, const uint8_t *b, size_t len)
         out[i] = a[i] ^ b[i];
 }
 
-uint64_t load_uint(const uint8_t *from, size_t len)
-{
-    uint64_t value = 0;
-    for (size_t i = 0; i < len; i++)
-        value = value << 8 | from[i];
-    return value;
-}
-
-void store_uint(uint8_t *to, uint64_t value, size_t len)
-{
-    for (size_t i = len; i > 0; i--, value >>= 8)
-        to[i - 1] = (uint8_t)value;
-}
-
 struct bytes read_bytes(struct byte_reader *in, size_t len)
 {
     if (in->failed || len > in->rest.len) {
@@ -129,14 +115,6 @@ void write_uint(struct byte_writer *out, uint64_t value, size_t len)
     uint8_t *space = write_space(out, len);
     if (space)
         store_uint(space, value, len);
-}
-
-void write_u8(struct byte_writer *out, uint8_t value)
-{
-    if (!out->failed && out->len < out->capacity)
-        out->data[out->len++] = value;
-    else
-        out->failed = true;
 }
 
 void write_u16(struct byte_writer *out, uint16_t value)

@@ -57,8 +57,19 @@ bool bytes_start_with(struct bytes bytes, struct bytes prefix);
 void bytes_copy(void *to, struct bytes from);
 void bytes_xor(uint8_t *out, const uint8_t *a, const uint8_t *b, size_t len);
 
-uint64_t load_uint(const uint8_t *from, size_t len);
-void store_uint(uint8_t *to, uint64_t value, size_t len);
+static inline uint64_t load_uint(const uint8_t *from, size_t len)
+{
+    uint64_t value = 0;
+    for (size_t i = 0; i < len; i++)
+        value = value << 8 | from[i];
+    return value;
+}
+
+static inline void store_uint(uint8_t *to, uint64_t value, size_t len)
+{
+    for (size_t i = len; i > 0; i--, value >>= 8)
+        to[i - 1] = (uint8_t)value;
+}
 
 struct byte_reader {
     struct bytes rest;
@@ -110,9 +121,16 @@ static inline struct bytes written(const struct byte_writer *out)
     return (struct bytes){out->data, out->len};
 }
 
+static inline void write_u8(struct byte_writer *out, uint8_t value)
+{
+    if (!out->failed && out->len < out->capacity)
+        out->data[out->len++] = value;
+    else
+        out->failed = true;
+}
+
 /* Claims `len` bytes for the caller to fill; NULL if they do not fit. */
 uint8_t *write_space(struct byte_writer *out, size_t len);
-void write_u8(struct byte_writer *out, uint8_t value);
 void write_u16(struct byte_writer *out, uint16_t value);
 void write_u32(struct byte_writer *out, uint32_t value);
 void write_uint(struct byte_writer *out, uint64_t value, size_t len);

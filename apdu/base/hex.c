@@ -23,12 +23,12 @@ static bool is_separator(char c)
 bool hex_decode(const char *text, struct byte_writer *out)
 {
     for (bool group_starts = true; *text;) {
-        if (is_separator(*text)) {
+        if (hex_digit(*text) < 0 && is_separator(*text)) {
             group_starts = true;
             text++;
             continue;
         }
-        if (group_starts && text[0] == '0' && (text[1] == 'x' || text[1] == 'X'))
+        if (group_starts && (text[1] == 'x' || text[1] == 'X') && text[0] == '0')
             text += 2;
         const int high = hex_digit(text[0]);
         const int low = high < 0 ? -1 : hex_digit(text[1]);

@@ -29,17 +29,15 @@ void pairs_clear(struct pairs *pairs)
     *pairs = (struct pairs){0};
 }
 
-/* Most names start with a small letter, and then only the same one can match. */
-static bool may_match(char a, char b)
-{
-    return a == b || a < 'a' || b < 'a';
-}
-
+/* Most names start with a small letter, and then only that letter or its capital can match. */
 static struct pair *find(const struct pairs *pairs, const char *name)
 {
-    for (size_t i = 0; i < pairs->count; i++)
-        if (may_match(*pairs->item[i].name, *name) && names_match(pairs->item[i].name, name))
+    const bool is_small = *name >= 'a' && *name <= 'z';
+    for (size_t i = 0; i < pairs->count; i++) {
+        const char *other = pairs->item[i].name;
+        if ((!is_small || (*other | ('a' - 'A')) == *name) && names_match(other, name))
             return &pairs->item[i];
+    }
     return NULL;
 }
 

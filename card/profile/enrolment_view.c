@@ -16,8 +16,8 @@ void enrolment_view_clear(struct enrolment_view *view)
 
 static bool is_shown(const struct setting_name *name)
 {
-    return !name->group->is_card_only && !name->application[0] && name->row->get &&
-           !name->row->needs_directory;
+    return !name->group->is_card_only && !name->row->is_card_only && !name->application[0] &&
+           name->row->get && !name->row->needs_directory;
 }
 
 static bool read_setting(const struct store *card, const struct setting_name *name,

@@ -1,6 +1,6 @@
 /*
  * What a network is shown of the cards that it enrols: the settings of the card as a whole, secrets
- * included, but for the groups that no network needs.
+ * included, but for those that no network needs.
  *
  * The cards of a batch differ in few items. A setting that was read from shared items alone is the
  * same on the next card, if that has the same keys among its own, and so is not read again.

@@ -275,11 +275,11 @@ static const struct setting settings[] = {
     {"mnc-length", "2|3", "digits of the MNC within the IMSI; 3 where the MCC demands it",
      set_mnc_length, get_mnc_length, 2, 3, .fallback = "2"},
     {"iccid", "DIGITS", "the ICCID: up to 20 digits; by default made from the IMSI",
-     .demo = "8988491090463915913", .set = set_iccid, .get = get_iccid},
+     .demo = "8988491090463915913", .set = set_iccid, .get = get_iccid, .is_card_only = true},
     {"msisdn", "[+]DIGITS", "the subscriber's number", .set = set_msisdn, .get = get_msisdn},
     {"spn", "TEXT", "the service provider's name", .set = set_spn, .get = get_spn},
     {"acc", "HEX", "access classes; by default the IMSI's last digit", set_acc, get_acc,
-     .min = ACC_LEN, .max = ACC_LEN, .follows = true},
+     .min = ACC_LEN, .max = ACC_LEN, .follows = true, .is_card_only = true},
     {0},
 };
 

@@ -34,6 +34,7 @@ struct setting {
     const char *fallback;       /* the default, if that is the same on every card */
     const char *demo;           /* the demo card's value, where other cards get a random one */
     bool secret;
+    bool is_card_only; /* as of a group */
     bool is_long_text; /* in place of `get`: its item holds the text, of any length */
     bool follows;      /* unless it is set, it follows from the IMSI or the algorithm */
     const char *member;

@@ -39,12 +39,11 @@ static void load_from_items(const struct store *store, struct path owner, struct
         if (bytes_equal(check, bytes_of_text(sqn_check_names[each])))
             state->check = each;
 
-    struct byte_reader in =
-        reader_of(store_bytes(store, directory_item(owner, ITEM_SQN_ARRAY, key)));
-    const bool used = in.rest.len == SQN_SLOTS * AKA_SQN_LEN;
+    const struct bytes array = store_bytes(store, directory_item(owner, ITEM_SQN_ARRAY, key));
+    const bool used = array.len == SQN_SLOTS * AKA_SQN_LEN;
     const uint64_t start = used ? 0 : number_of(store, owner, "sqn", 0);
     for (size_t i = 0; i < SQN_SLOTS; i++)
-        state->slots[i] = used ? read_uint(&in, AKA_SQN_LEN) : start;
+        state->slots[i] = used ? load_uint(array.data + i * AKA_SQN_LEN, AKA_SQN_LEN) : start;
 }
 
 void sqn_load(const struct store *store, struct path application, struct sqn_state *state)

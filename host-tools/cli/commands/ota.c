@@ -129,8 +129,10 @@ static bool find_imsi(struct job *job, char imsi[IMSI_SIZE], struct error *error
     struct uicc uicc = {.link = job->target.link, .pin = option_value(job->arguments, "pin")};
     if (given && !is_imsi(given))
         return fail_setting(error, "imsi", "needs 6 to 15 digits");
-    if (given)
-        return snprintf(imsi, IMSI_SIZE, "%s", given);
+    if (given) {
+        imsi_copy(imsi, given);
+        return true;
+    }
     if (!uicc.link)
         return fail(error, ERROR_INPUT, "without a card, name the subscriber as imsi=DIGITS");
     if (uicc.pin && !uicc_check_pin(uicc.pin, error))

@@ -49,7 +49,7 @@ static bool issue(struct network *network, struct subscriber *subscriber,
                   struct error *error)
 {
     memcpy(vector->imsi, subscriber->imsi, IMSI_SIZE);
-    snprintf(vector->identity, IMSI_SIZE, "%s", request->identity);
+    imsi_copy(vector->identity, request->identity);
     if (subscriber->has_pseudonyms &&
         !pseudonyms_requested(network, subscriber, request->identity, error))
         return false;

@@ -144,7 +144,7 @@ static bool find_permanent(struct network *network, const char *identity, char i
                         "pseudonym", "identity, imsi") " FROM pseudonym WHERE identity = ?1",
                     SQL(sql_text(identity)));
     const bool found = query_next(&query);
-    snprintf(imsi, IMSI_SIZE, "%s", found ? query_text(&query, 0) : "");
+    imsi_copy(imsi, found ? query_text(&query, 0) : "");
     if (!query_end(&query, error))
         return false;
     if (!found)

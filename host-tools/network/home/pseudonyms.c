@@ -55,9 +55,9 @@ static bool load(struct network *network, const char *imsi, size_t mnc_length,
     if (query_next(&query)) {
         query_copy(&query, 0, record->key, sizeof record->key);
         record->advance = query_int(&query, 1) ? ADVANCE_CONFIRMED : ADVANCE_REQUEST;
-        snprintf(record->past, IMSI_SIZE, "%s", query_text(&query, 2));
-        snprintf(record->current, IMSI_SIZE, "%s", query_text(&query, 3));
-        snprintf(record->next, IMSI_SIZE, "%s", query_text(&query, 4));
+        imsi_copy(record->past, query_text(&query, 2));
+        imsi_copy(record->current, query_text(&query, 3));
+        imsi_copy(record->next, query_text(&query, 4));
         record->confirmed_sqn = (uint64_t)query_int(&query, 5);
     }
     return query_end(&query, error);

@@ -29,7 +29,7 @@ static const struct database_step steps[] = {
 
 static bool read_row(struct query *query, struct subscriber *subscriber)
 {
-    snprintf(subscriber->imsi, sizeof subscriber->imsi, "%s", query_text(query, 0));
+    imsi_copy(subscriber->imsi, query_text(query, 0));
     subscriber->mnc_length = query_int(query, 1) == 3 ? 3 : 2;
     subscriber->amf = (uint16_t)query_int(query, 3);
     subscriber->sqn = (uint64_t)query_int(query, 4);
@@ -70,12 +70,12 @@ bool subscriber_find(struct network *network, const char *identity, struct subsc
 bool subscriber_next(struct network *network, char imsi[IMSI_SIZE], struct error *error)
 {
     char after[IMSI_SIZE];
-    snprintf(after, sizeof after, "%s", imsi);
+    imsi_copy(after, imsi);
     struct query query = query_start(
         network->database, "SELECT min(imsi) FROM subscriber WHERE imsi > ?", SQL(sql_text(after)));
     const char *next = query_next(&query) ? query_text(&query, 0) : "";
     const bool sound = !*next || (is_imsi(next) && strcmp(next, after) > 0);
-    snprintf(imsi, IMSI_SIZE, "%s", next);
+    imsi_copy(imsi, next);
     if (!query_end(&query, error))
         return false;
     if (!sound)
@@ -151,7 +151,7 @@ static bool enrol(struct network *network, const struct enrolee *card, struct er
 {
     struct subscriber subscriber = {
         .mnc_length = card->mnc_length, .amf = USUAL_AMF, .ind_bits = AKA_IND_BITS};
-    snprintf(subscriber.imsi, sizeof subscriber.imsi, "%s", card->imsi);
+    imsi_copy(subscriber.imsi, card->imsi);
     credentials_init(&subscriber.credentials, AKA_MILENAGE);
     const bool tried =
         apply(network, card->settings, &subscriber, error) &&

@@ -171,7 +171,7 @@ bool gsup_decode_answer(struct bytes message, const struct vector_request *reque
     if (has_type(message, SEND_AUTH_INFO_ERROR))
         return refused(elements_of(message), request, error);
     const struct bytes tuple = element(elements_of(message), IE_AUTH_TUPLE);
-    snprintf(vector->imsi, sizeof vector->imsi, "%s", request->identity);
+    imsi_copy(vector->imsi, request->identity);
     if (decode_tuple(tuple, request->triplet, &vector->aka))
         return true;
     if (!element(tuple, IE_AUTN).len && decode_tuple(tuple, true, &vector->aka))

@@ -97,7 +97,7 @@ static bool guess_next_pseudonym(struct network *network, const char *imsi, char
 {
     json_t *shown = network_show(network, imsi, false, error);
     const char *next = json_member_text(shown, "pseudonym-next");
-    snprintf(guess, IMSI_SIZE, "%s", next ? next : "");
+    imsi_copy(guess, next ? next : "");
     json_decref(shown);
     return shown;
 }

@@ -23,8 +23,8 @@ static bool read_row(struct network *network, struct query query, const char *ke
 {
     const bool found = query_next(&query);
     if (found) {
-        snprintf(subscriber->imsi, IMSI_SIZE, "%s", query_text(&query, 0));
-        snprintf(subscriber->imsi_m, IMSI_SIZE, "%s", query_text(&query, 1));
+        imsi_copy(subscriber->imsi, query_text(&query, 0));
+        imsi_copy(subscriber->imsi_m, query_text(&query, 1));
         subscriber->esn = (uint32_t)query_int(&query, 2);
         query_copy(&query, 3, subscriber->akey, CAVE_AKEY_LEN);
         query_copy(&query, 4, subscriber->ssd, CAVE_SSD_LEN);
@@ -192,7 +192,7 @@ static bool enrol(struct network *network, const struct enrolee *card, struct er
     struct cdma_subscriber subscriber = {0};
     if (!pairs_get(card->settings, "imsi-m") || !pairs_get(card->settings, "akey"))
         return true;
-    snprintf(subscriber.imsi, sizeof subscriber.imsi, "%s", card->imsi);
+    imsi_copy(subscriber.imsi, card->imsi);
     const bool enrolled =
         apply(card->settings, &subscriber, error) && follow_pseudonym(card, &subscriber, error) &&
         write_row(network, "INSERT OR IGNORE INTO cdma VALUES (?, ?, ?, ?, ?, ?, ?, :checksum)",

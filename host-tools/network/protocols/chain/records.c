@@ -103,7 +103,7 @@ bool home_record_find(struct network *network, const char *imsi, struct home_rec
         SQL(sql_text(imsi)));
     const bool found = query_next(&query);
     if (found) {
-        snprintf(record->imsi, sizeof record->imsi, "%s", imsi);
+        imsi_copy(record->imsi, imsi);
         query_copy(&query, 0, record->kmh, SECRET_LEN);
         query_copy(&query, 1, record->current.tmsi, ALIAS_LEN);
         query_copy(&query, 2, record->current.at, SECRET_LEN);

@@ -51,8 +51,8 @@ static bool provide_identities(const struct enrolee *card, struct subscription *
 static bool enrol(struct network *network, const struct enrolee *card, struct error *error)
 {
     struct subscription made = {0};
-    snprintf(made.visitor.imsi, IMSI_SIZE, "%s", card->imsi);
-    snprintf(made.record.imsi, IMSI_SIZE, "%s", card->imsi);
+    imsi_copy(made.visitor.imsi, card->imsi);
+    imsi_copy(made.record.imsi, card->imsi);
     bool done = vlr_load_for_enrolment(network, &made.hlr, error) &&
                 provide_secrets(network, card, &made, error) &&
                 provide_identities(card, &made, error);

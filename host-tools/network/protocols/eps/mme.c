@@ -122,7 +122,7 @@ bool mme_adopt_subscriber(struct mme *mme, const char *imsi, struct error *error
     struct registration found;
     const bool searched = registration_of(mme->run->network, imsi, &found, error);
     if (searched) {
-        snprintf(found.imsi, sizeof found.imsi, "%s", imsi);
+        imsi_copy(found.imsi, imsi);
         adopt(mme, &found);
         mme->procedure.request_is_authentic = false;
     }

@@ -43,7 +43,7 @@ static bool select_registration(struct network *network, const char *sql, struct
         return true;
     struct query query = query_start(network->database, sql, SQL(key));
     if (query_next(&query)) {
-        snprintf(registration->imsi, sizeof registration->imsi, "%s", query_text(&query, 0));
+        imsi_copy(registration->imsi, query_text(&query, 0));
         registration->guti = guti_of(query_bytes(&query, 1));
         registration->old_guti = guti_of(query_bytes(&query, 2));
         context_decode(query_bytes(&query, 3), &registration->native);
@@ -103,7 +103,7 @@ bool umts_registration_find(struct network *network, const uint8_t ptmsi[M_TMSI_
             "umts_registration", "imsi, ptmsi, ck, ik") " FROM umts_registration WHERE ptmsi = ?",
         SQL(sql_blob(bytes_at(ptmsi, M_TMSI_LEN))));
     if (query_next(&query)) {
-        snprintf(registration->imsi, sizeof registration->imsi, "%s", query_text(&query, 0));
+        imsi_copy(registration->imsi, query_text(&query, 0));
         memcpy(registration->ptmsi, ptmsi, M_TMSI_LEN);
         registration->context.exists = true;
         query_copy(&query, 1, registration->context.ck, UMTS_KEY_LEN);
