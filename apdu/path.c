@@ -45,12 +45,15 @@ struct path path_follow(struct path start, struct bytes fids)
 
 char *path_format(struct path path, char text[PATH_FIDS_SIZE])
 {
-    text[0] = '\0';
+    static const char digits[] = "0123456789ABCDEF";
+    char *end = text;
     for (size_t i = 0; i < path.depth; i++) {
         if (i > 0)
-            text[5 * i - 1] = '/';
-        hex_encode(BYTES_U16(path.fid[i]), text + 5 * i);
+            *end++ = '/';
+        for (int shift = 12; shift >= 0; shift -= 4)
+            *end++ = digits[path.fid[i] >> shift & 0xF];
     }
+    *end = '\0';
     return text;
 }
 

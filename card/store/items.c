@@ -58,19 +58,37 @@ static size_t place_of(const struct items *items, const char *key, bool *found)
     return low;
 }
 
-/* It takes eight characters at a time, since a command looks up dozens of keys. */
-static size_t hash_of(const char *key)
+/* The factor is 2^64 divided by the golden ratio. */
+static uint64_t mix(uint64_t state, uint64_t word)
 {
-    const uint64_t odd = 0x9E3779B97F4A7C15;
+    state = (state ^ word) * UINT64_C(0x9E3779B97F4A7C15);
+    return state ^ state >> 32;
+}
+
+/* It takes eight characters at a time, since a command looks up dozens of keys. */
+struct hashed_key hash_key(const char *key)
+{
+    const size_t len = strlen(key);
     uint64_t hash = 0, word;
-    size_t len = strlen(key);
-    for (; len >= sizeof word; len -= sizeof word, key += sizeof word) {
-        memcpy(&word, key, sizeof word);
-        hash = ((hash ^ word) * odd) >> 7;
+    for (size_t at = 0; at + sizeof word < len; at += sizeof word) {
+        memcpy(&word, key + at, sizeof word);
+        hash = mix(hash, word);
     }
-    for (word = 0; len > 0; len--)
-        word = word << 8 | (uint8_t)*key++;
-    return (size_t)(((hash ^ word) * odd) >> 40);
+    if (len >= sizeof word)
+        memcpy(&word, key + len - sizeof word, sizeof word);
+    else
+        word = load_uint((const uint8_t *)key, len);
+    return (struct hashed_key){key, (uint32_t)mix(mix(hash, word), 0)};
+}
+
+static uint64_t filter_bit(struct hashed_key key)
+{
+    return UINT64_C(1) << key.hash % 64;
+}
+
+static size_t filter_word(struct hashed_key key)
+{
+    return key.hash / 64 % FILTER_WORDS;
 }
 
 void items_index(struct items *items)
@@ -82,37 +100,48 @@ void items_index(struct items *items)
     items->index = calloc(size, sizeof *items->index);
     items->index_mask = size - 1;
     for (size_t place = 0; items->index && place < items->count; place++) {
-        size_t i = hash_of(items->at[place]->key);
+        size_t i = hash_key(items->at[place]->key).hash;
         while (items->index[i & items->index_mask])
             i++;
         items->index[i & items->index_mask] = (uint32_t)place + 1;
     }
 }
 
-static bool place_by_index(const struct items *items, const char *key, size_t *place)
+static bool place_by_index(const struct items *items, struct hashed_key key, size_t *place)
 {
-    for (size_t i = hash_of(key); items->index[i & items->index_mask]; i++) {
+    for (size_t i = key.hash; items->index[i & items->index_mask]; i++) {
         *place = items->index[i & items->index_mask] - 1;
-        if (strcmp(key, items->at[*place]->key) == 0)
+        if (strcmp(key.text, items->at[*place]->key) == 0)
             return true;
     }
-    *place = 0;
     return false;
+}
+
+static inline bool find_place(const struct items *items, struct hashed_key key, size_t *place)
+{
+    bool found = false;
+    *place = 0;
+    if (items->index)
+        return place_by_index(items, key, place);
+    if (items->filter[filter_word(key)] & filter_bit(key))
+        *place = place_of(items, key.text, &found);
+    return found;
 }
 
 bool items_place(const struct items *items, const char *key, size_t *place)
 {
-    if (items->index)
-        return place_by_index(items, key, place);
-    bool found;
-    *place = place_of(items, key, &found);
-    return found;
+    return find_place(items, hash_key(key), place);
+}
+
+const struct item *items_find_hashed(const struct items *items, struct hashed_key key)
+{
+    size_t place;
+    return find_place(items, key, &place) ? items->at[place] : NULL;
 }
 
 const struct item *items_find(const struct items *items, const char *key)
 {
-    size_t place;
-    return items_place(items, key, &place) ? items->at[place] : NULL;
+    return items_find_hashed(items, hash_key(key));
 }
 
 const struct item *items_after(const struct items *items, const char *key)
@@ -143,6 +172,10 @@ struct item *items_swap(struct items *items, const char *key, struct item *item)
     const size_t place = place_of(items, key, &found);
     if (!found && !item)
         return NULL;
+    if (!found) {
+        const struct hashed_key added = hash_key(key);
+        items->filter[filter_word(added)] |= filter_bit(added);
+    }
     struct item *old = found ? items->at[place] : NULL;
     const size_t after = items->count - place - found;
     const size_t kept = item ? 1 : 0;

@@ -13,11 +13,12 @@ static void note_own_read(const struct store *store)
 
 static const struct item *find(const struct store *store, const char *key)
 {
-    const struct item *item = items_find(&store->own, key);
+    const struct hashed_key hashed = hash_key(key);
+    const struct item *item = items_find_hashed(&store->own, hashed);
     if (item)
         note_own_read(store);
     if (!item && store->shared)
-        item = items_find(store->shared, key);
+        item = items_find_hashed(store->shared, hashed);
     return item && !item->erased ? item : NULL;
 }
 
