@@ -39,7 +39,7 @@ bool aes_encrypt_block(const uint8_t key[AES_KEY_LEN], const uint8_t in[AES_BLOC
                        uint8_t out[AES_BLOCK_LEN])
 {
     tally_add(OPERATION_SYMMETRIC, 1);
-    return run_blocks(start(CIPHER_ECB, ENCRYPT, key, NULL), in, out, 1);
+    return run_blocks(thread_block_cipher(key), in, out, 1);
 }
 
 bool aes_decrypt_block(const uint8_t key[AES_KEY_LEN], const uint8_t in[AES_BLOCK_LEN],
@@ -51,7 +51,7 @@ bool aes_decrypt_block(const uint8_t key[AES_KEY_LEN], const uint8_t in[AES_BLOC
 
 struct aes_schedule *aes_schedule(const uint8_t key[AES_KEY_LEN])
 {
-    return (struct aes_schedule *)start(CIPHER_ECB, ENCRYPT, key, NULL);
+    return (struct aes_schedule *)thread_block_cipher(key);
 }
 
 bool aes_encrypt_blocks(struct aes_schedule *schedule, void *blocks, size_t count)

@@ -4,11 +4,15 @@
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct contexts {
     EVP_CIPHER_CTX *ciphers[CIPHER_MODE_COUNT];
     EVP_MD_CTX *digests[DIGEST_KIND_COUNT];
     EVP_MAC_CTX *hmac;
+    EVP_CIPHER_CTX *block_cipher;
+    uint8_t block_key[AES_KEY_LEN];
+    bool has_block_key;
 };
 
 static pthread_once_t slot_once = PTHREAD_ONCE_INIT;
@@ -23,6 +27,8 @@ static void free_contexts(void *pointer)
     for (size_t i = 0; i < DIGEST_KIND_COUNT; i++)
         EVP_MD_CTX_free(contexts->digests[i]);
     EVP_MAC_CTX_free(contexts->hmac);
+    EVP_CIPHER_CTX_free(contexts->block_cipher);
+    WIPE(contexts->block_key);
     free(contexts);
 }
 
@@ -77,6 +83,22 @@ EVP_CIPHER_CTX *thread_cipher(enum cipher_mode mode)
     if (!contexts->ciphers[mode])
         contexts->ciphers[mode] = new_cipher(names[mode]);
     return contexts->ciphers[mode];
+}
+
+EVP_CIPHER_CTX *thread_block_cipher(const uint8_t key[AES_KEY_LEN])
+{
+    struct contexts *contexts = thread_contexts();
+    if (!contexts)
+        return NULL;
+    if (contexts->has_block_key &&
+        secret_equal(BYTES_OF(contexts->block_key), bytes_at(key, AES_KEY_LEN)))
+        return contexts->block_cipher;
+    if (!contexts->block_cipher)
+        contexts->block_cipher = new_cipher("AES-128-ECB");
+    memcpy(contexts->block_key, key, AES_KEY_LEN);
+    contexts->has_block_key = contexts->block_cipher &&
+                              EVP_EncryptInit_ex2(contexts->block_cipher, NULL, key, NULL, NULL);
+    return contexts->has_block_key ? contexts->block_cipher : NULL;
 }
 
 static EVP_MD_CTX *new_digest(const char *name)

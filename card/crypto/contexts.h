@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include "card/crypto/aes.h"
+
 #include <openssl/evp.h>
 
 enum cipher_mode {
@@ -21,6 +23,8 @@ enum digest_kind {
 
 /* AES-128 in that mode, to be given a key. */
 EVP_CIPHER_CTX *thread_cipher(enum cipher_mode mode);
+/* Ready to encrypt blocks with this key, which is expanded only if it differs from the last. */
+EVP_CIPHER_CTX *thread_block_cipher(const uint8_t key[AES_KEY_LEN]);
 /* Ready for its first byte. */
 EVP_MD_CTX *thread_digest(enum digest_kind kind);
 /* HMAC-SHA-256, to be given a key. */

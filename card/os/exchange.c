@@ -25,20 +25,27 @@ struct exchange exchange_begin(struct os *os, struct session *session, struct ri
     };
 }
 
-bool exchange_commit(struct exchange *exchange)
+bool exchange_store(struct exchange *exchange)
 {
     struct os *os = exchange->os;
     struct session *session = exchange->session;
     struct error error;
-    if (session->memory.out_of_memory) {
+    if (session->memory.out_of_memory)
         error_no_memory(&error);
-    } else if (store_commit(os->store, &error) && store_commit(&session->memory, &error)) {
-        memcpy(session->checkpoint, session->channels, sizeof session->channels);
+    else if (store_commit(os->store, &error) && store_commit(&session->memory, &error))
         return true;
-    }
     if (!os->storage_error && (os->storage_error = malloc(sizeof error)))
         *os->storage_error = error;
     return false;
+}
+
+bool exchange_commit(struct exchange *exchange)
+{
+    struct session *session = exchange->session;
+    if (!exchange_store(exchange))
+        return false;
+    memcpy(session->checkpoint, session->channels, sizeof session->channels);
+    return true;
 }
 
 uint16_t exchange_end(struct exchange *exchange, uint16_t sw)

@@ -98,6 +98,8 @@ struct exchange exchange_begin(struct os *os, struct session *session, struct ri
 uint16_t exchange_execute(struct exchange *exchange, struct bytes command);
 /* Stores the changes so far, whatever comes after. If it is false, answer SW_MEMORY_PROBLEM. */
 bool exchange_commit(struct exchange *exchange);
+/* The same without the channels, which must not have changed yet. */
+bool exchange_store(struct exchange *exchange);
 /* Keeps all that the command changed, or nothing. Returns the status word to send. */
 uint16_t exchange_end(struct exchange *exchange, uint16_t sw);
 

@@ -83,7 +83,7 @@ static uint16_t execute(struct exchange *exchange, struct bytes command)
         exchange->session->used = true;
     }
     suspension_note_command(exchange->store, command);
-    if (!exchange_commit(exchange))
+    if (!exchange_store(exchange))
         return SW_MEMORY_PROBLEM;
     const struct operation_counts before = tally_read();
     const uint16_t sw = exchange_execute(exchange, command);

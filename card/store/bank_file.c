@@ -303,10 +303,10 @@ static bool keeps_its_row(const struct item_row *row)
 static bool update_row(struct database *database, const struct item_row *row, bool *found,
                        struct error *error)
 {
-    const bool tried = query_run(database,
-                                 "UPDATE item SET value = ?3, drift = drift - checksum(value) + "
-                                 "checksum(?3) WHERE card = ?1 AND key = ?2",
-                                 SQL(row->card, row->key, row->value), error);
+    const bool tried = query_run(
+        database,
+        "UPDATE item SET value = ?, drift = drift - checksum(value) + ? WHERE card = ? AND key = ?",
+        SQL(row->value, sql_int(checksum_of(SQL(row->value))), row->card, row->key), error);
     *found = tried && database_changes(database) > 0;
     return tried;
 }
