@@ -155,6 +155,44 @@ static void test_a_write_that_fails_leaves_no_lock(void **state)
     database_close(ours);
 }
 
+/* Lock 1 in the log's index is the one that a checkpoint holds. */
+static void lock_as_checkpoint(sqlite3 *handle, int action)
+{
+    sqlite3_file *file;
+    sqlite3_file_control(handle, "main", SQLITE_FCNTL_FILE_POINTER, &file);
+    assert_int_equal(file->pMethods->xShmLock(file, 1, 1, action | SQLITE_SHM_EXCLUSIVE),
+                     SQLITE_OK);
+}
+
+static int frames_after_checkpoint(sqlite3 *handle)
+{
+    int frames, copied;
+    sqlite3_wal_checkpoint_v2(handle, "main", SQLITE_CHECKPOINT_PASSIVE, &frames, &copied);
+    assert_int_equal(copied, frames);
+    return frames;
+}
+
+static void test_the_log_starts_afresh_only_while_no_checkpoint_runs(void **state)
+{
+    static const char raise_one[] = "UPDATE counter SET count = count + 1 WHERE id = 0";
+    struct error error;
+    const char *path = make_file("restarting");
+    struct database *ours = open_ours(path);
+    sqlite3 *theirs = open_theirs(path);
+    assert_int_equal(execute(theirs, RAISE_ALL), SQLITE_OK);
+    const int frames = frames_after_checkpoint(theirs);
+
+    lock_as_checkpoint(theirs, SQLITE_SHM_LOCK);
+    must_succeed(query_run(ours, raise_one, NO_VALUES, &error), &error);
+    lock_as_checkpoint(theirs, SQLITE_SHM_UNLOCK);
+    assert_int_equal(frames_after_checkpoint(theirs), frames + 1);
+
+    must_succeed(query_run(ours, raise_one, NO_VALUES, &error), &error);
+    assert_int_equal(frames_after_checkpoint(theirs), 1);
+    sqlite3_close(theirs);
+    database_close(ours);
+}
+
 static pid_t start_writer(const char *path, uint64_t seed)
 {
     const pid_t child = fork();
@@ -202,6 +240,7 @@ int main(void)
         cmocka_unit_test(test_a_query_that_outlasts_its_transaction_sees_one_state),
         cmocka_unit_test(test_their_reader_keeps_its_state_while_our_commits_pass_checkpoints),
         cmocka_unit_test(test_a_write_that_fails_leaves_no_lock),
+        cmocka_unit_test(test_the_log_starts_afresh_only_while_no_checkpoint_runs),
         cmocka_unit_test(test_writers_in_several_processes_lose_nothing_to_checkpoints),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,6 +3,7 @@
 /* SQLite's "WAL-mode File Format", 2.3.1. Mark 0 is of readers that ignore the log. */
 enum {
     WRITE_LOCK = 0,
+    CHECKPOINT_LOCK = 1,
     MARK_0_LOCK = 3,
     MOVABLE_MARKS = 4,
 };
@@ -37,10 +38,10 @@ static int pass_on(sqlite3_file *file, int first, int count, int flags)
     return status;
 }
 
-/* Told once that all marks are busy, SQLite takes an older one instead of moving one. */
 static int begin_transaction(sqlite3_file *file, int mark, int flags)
 {
     struct extension *extension = extension_of(file);
+    /* Told that all marks are busy, SQLite takes an older one. If none suits, it asks again. */
     if (flags & SQLITE_SHM_EXCLUSIVE && extension->marks_refused < MOVABLE_MARKS) {
         extension->marks_refused++;
         return SQLITE_BUSY;
@@ -59,10 +60,29 @@ static int end_transaction(sqlite3_file *file)
     return pass_on(file, WRITE_LOCK, 1, SQLITE_SHM_UNLOCK | SQLITE_SHM_EXCLUSIVE);
 }
 
+/*
+ * A writer locks all movable marks to start the log afresh. Before SQLite 3.51.3, a checkpoint that
+ * overlaps this can lose the new frames, unless it happens to meet a mark. So the two exclude each
+ * other, and a writer that is refused appends to the old log.
+ */
+static int lock_for_restart(sqlite3_file *file, int first, int flags)
+{
+    const bool locks = flags & SQLITE_SHM_LOCK;
+    int status = locks ? pass_on(file, CHECKPOINT_LOCK, 1, flags) : SQLITE_OK;
+    if (status != SQLITE_OK)
+        return status;
+    status = pass_on(file, first, MOVABLE_MARKS, flags);
+    if (!locks || status != SQLITE_OK)
+        pass_on(file, CHECKPOINT_LOCK, 1, SQLITE_SHM_UNLOCK | SQLITE_SHM_EXCLUSIVE);
+    return status;
+}
+
 /* A checkpoint or a recovery holds another lock when it asks for a mark, and so is left alone. */
 int log_locks_lock(sqlite3_file *file, int first, int count, int flags)
 {
     const struct extension *extension = extension_of(file);
+    if (count == MOVABLE_MARKS && extension->locks & 1U << MARK_0_LOCK)
+        return lock_for_restart(file, first, flags);
     if (extension->replaced_mark && first == WRITE_LOCK)
         return SQLITE_OK;
     if (extension->replaced_mark && first == extension->replaced_mark && flags & SQLITE_SHM_UNLOCK)
