@@ -43,8 +43,9 @@ add_executable(vuicc cli/main.c)
 target_compile_options(vuicc PRIVATE ${VUICC_WARNINGS})
 target_link_libraries(vuicc PRIVATE vuicc_cli)
 if(VUICC_SANITIZE AND CMAKE_C_COMPILER_ID STREQUAL GNU)
-  # The tests start it thousands of times, and it starts sooner with the runtimes linked in.
-  target_link_options(vuicc PRIVATE -static-libasan -static-libubsan)
+  # The tests start it thousands of times, and it starts sooner with the runtimes linked in and
+  # nothing to relocate.
+  target_link_options(vuicc PRIVATE -static-libasan -static-libubsan -no-pie)
 endif()
 install(TARGETS vuicc)
 
