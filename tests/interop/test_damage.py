@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from harness import IMSI, SOURCE, VUICC, K, vuicc, vuicc_json
+from harness import IMSI, SOURCE, VUICC, K, peer, run, vuicc, vuicc_json
 from old_files import execute, rows
 from record_release import PLAIN, PSEUDONYMOUS
 
@@ -181,6 +181,18 @@ def test_nor_is_the_backup_of_a_network(spawn):
     kill(server)
     shutil.copy("backup", "lab.net")
     assert "-wal" in vuicc("network", "vector", "lab.net", FIRST, status=2).stderr
+
+
+def test_a_log_that_another_program_began_is_kept_in_the_way_that_the_error_gives():
+    vuicc("new", "a.card", f"imsi={IMSI}", "--network", "a.net")
+    with closing(sqlite3.connect("a.net")) as other:
+        other.executescript("CREATE TABLE notes (text); INSERT INTO notes VALUES ('kept')")
+        shutil.copy("a.net", "b.net")
+        shutil.copy("a.net-wal", "b.net-wal")
+    advice = vuicc("network", "show", "b.net", status=2).stderr.split("'")[-2]
+    assert run(peer("sqlite3"), "b.net", advice).stdout == "0|0|0\n"
+    assert IMSI in vuicc("network", "show", "b.net").stdout
+    assert run(peer("sqlite3"), "b.net", "SELECT text FROM notes").stdout == "kept\n"
 
 
 def test_a_file_that_is_copied_with_its_own_log_is_whole(spawn):

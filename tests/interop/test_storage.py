@@ -43,6 +43,21 @@ def test_without_sync_each_change_is_written_but_not_waited_for():
     assert [bool(dirty) for dirty in unsynced_at_each_answer()] == [True] * 3
 
 
+def test_a_stamp_whose_sync_failed_is_synced_again():
+    """After a checkpoint the log starts afresh, and a second attempt keeps the same salts."""
+    def calls_of(name, *options):
+        vuicc("new", name)
+        traced(["-e", "trace=write,pwrite64,fdatasync", *options], "apdu", f"--card={name}",
+               *[UPDATE, "00D68500026672"] * 200, status=None)
+        return Path("calls").read_text()
+
+    stamps = list(re.finditer(r"a\.card>.*, 12, 72\)", calls := calls_of("a.card")))
+    number = calls[:stamps[1].start()].count("fdatasync(") + 1
+    calls = calls_of("b.card", "-e", f"inject=fdatasync:error=EIO:when={number}")
+    after_refusal = calls.split('"6581')[1].split('"9000')
+    assert any(re.search(r"fdatasync\(\d+<.*b\.card>\) += 0", part) for part in after_refusal[:2])
+
+
 def test_a_commit_takes_one_lock():
     vuicc("new", "a.card")
     traced(["-e", "trace=write,fcntl"], "apdu", "--card", "a.card", UPDATE, "00D68500026672")

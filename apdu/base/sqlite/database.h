@@ -94,7 +94,11 @@ void database_set_waiter(struct database *database, const struct waiter *waiter)
 
 /* Takes the write lock at once, waiting for other processes. Transactions may nest. */
 bool database_begin(struct database *database, struct error *error);
-/* Commits if `keep`, else rolls back. True only if it committed. */
+/*
+ * Commits if `keep`, else rolls back. True only if it committed. If an inner transaction outgrew
+ * the cache and is rolled back, the outer must be too: Debian's SQLite would log its commit
+ * wrongly.
+ */
 bool database_end(struct database *database, bool keep, struct error *error);
 /* Writes the transaction to the log, so that its commit has next to nothing left that can fail. */
 bool database_prepare_commit(struct database *database, struct error *error);

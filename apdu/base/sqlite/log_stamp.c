@@ -32,12 +32,15 @@ static void put_stamp(uint8_t header[HEADER_LEN], const uint8_t salts[SALTS_LEN]
     memcpy(header + HEADER_RESERVED + SALTS_LEN, header + HEADER_COOKIE, HEADER_COOKIE_LEN);
 }
 
-/* The stamp reaches the disk first, or a loss of power could disown the right log. */
-static int stamp(sqlite3_file *file, const uint8_t salts[SALTS_LEN])
+/*
+ * The stamp reaches the disk first, or a loss of power could disown the right log. While the log
+ * has no frame, a stamp that is there may be from an attempt whose sync failed.
+ */
+static int stamp(sqlite3_file *file, const uint8_t salts[SALTS_LEN], bool log_is_empty)
 {
     uint8_t header[HEADER_LEN];
     int status = read_at(file, header, sizeof header, 0);
-    if (status != SQLITE_OK || has_stamp(header, salts))
+    if (status != SQLITE_OK || (has_stamp(header, salts) && !log_is_empty))
         return status;
     put_stamp(header, salts);
     status = system_of(file)->xWrite(file, header + HEADER_RESERVED, STAMP_LEN, HEADER_RESERVED);
@@ -47,12 +50,13 @@ static int stamp(sqlite3_file *file, const uint8_t salts[SALTS_LEN])
 }
 
 /* A frame without salts does not count yet: SQLite writes its header again at the commit. */
-int log_stamp_before_frame(struct extension *log, const uint8_t frame[FRAME_HEADER_LEN])
+int log_stamp_before_frame(struct extension *log, const uint8_t frame[FRAME_HEADER_LEN],
+                           sqlite3_int64 offset)
 {
     const uint8_t *salts = frame + FRAME_HEADER_SALTS;
     if (memcmp(salts, log->salts, SALTS_LEN) == 0 || memcmp(salts, no_salts, SALTS_LEN) == 0)
         return SQLITE_OK;
-    const int status = stamp(log->partner, salts);
+    const int status = stamp(log->partner, salts, offset == LOG_HEADER_LEN);
     if (status == SQLITE_OK)
         memcpy(log->salts, salts, SALTS_LEN);
     return status;
@@ -79,7 +83,7 @@ static int check_log(sqlite3_file *log, const uint8_t salts[SALTS_LEN])
     return SQLITE_OK;
 }
 
-/* SQLite reads the header of a log only when it is about to replay it. */
+/* SQLite reads the header of a log only when it has no index of it that it can trust. */
 int log_stamp_read_log(sqlite3_file *log, void *data, int len, sqlite3_int64 offset)
 {
     const int status = system_of(log)->xRead(log, data, len, offset);

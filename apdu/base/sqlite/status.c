@@ -14,7 +14,8 @@ static void refuse_log(const struct database *database, struct error *error)
 {
     error_set_code(error, CODE_DAMAGED,
                    "%s: the log beside this %s was written for another state of it; if you have "
-                   "restored a backup, delete the file whose name ends in -wal",
+                   "restored a backup, delete the file whose name ends in -wal; if not, keep its "
+                   "changes with sqlite3 FILE 'PRAGMA wal_checkpoint(TRUNCATE)'",
                    database->path, database->format->name);
 }
 

@@ -42,7 +42,7 @@ static int write_log(sqlite3_file *log, const void *data, int len, sqlite3_int64
     if (len != FRAME_HEADER_LEN)
         return system_of(log)->xWrite(log, data, len, offset);
 
-    const int status = log_stamp_before_frame(extension, data);
+    const int status = log_stamp_before_frame(extension, data, offset);
     if (status != SQLITE_OK)
         return status;
     if (!continues ||
@@ -69,6 +69,8 @@ static struct extension *extend(sqlite3_file *file)
 
 static void extend_file(sqlite3_file *file)
 {
+    /* This is SQLite's default. Without it, frames are padded to sectors and written in pieces. */
+    file->pMethods->xFileControl(file, SQLITE_FCNTL_POWERSAFE_OVERWRITE, &(int){1});
     struct extension *extension = extend(file);
     extension->methods.xWrite = log_stamp_write_file;
     extension->methods.xShmLock = log_locks_lock;
