@@ -52,6 +52,15 @@ def test_set_changes_one_field_and_shows_what_arrived():
     assert "MAC failure" in result["reason"]
 
 
+@pytest.mark.parametrize("number", [4, 6], ids=["integrity protected", "ciphered"])
+def test_a_flipped_nas_message_keeps_the_names_of_its_fields(number):
+    sent = auth("eps-attach", "--seed", 1)["messages"][number - 1]["fields"]
+    result = auth("eps-attach", "--seed", 1, *faults(f"flip:{number}"), status=None)
+    fields = result["messages"][number - 1]["fields"]
+    assert fields.keys() >= sent.keys() and fields["protection"] == sent["protection"]
+    assert fields.get("additional capability", "F000F001") == "F000F001"
+
+
 def test_set_reaches_the_elements_and_the_header_of_nas():
     result = auth("eps-attach", "--seed", 1, *faults("set:4:algorithms=11"), status=None)
     command = result["messages"][3]

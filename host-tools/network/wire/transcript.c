@@ -68,9 +68,17 @@ static void set_field(void *object, const char *name, const char *value)
     json_object_set_new(object, name, json_string(value));
 }
 
+/* What only the sender could tell, such as ciphered fields, is kept unless fields came or went. */
+static bool keeps_sent_fields(const struct message *message)
+{
+    return message->sent && message->codec && message->sent->data.len == message->data.len;
+}
+
 json_t *transcript_describe_message(const struct message *message)
 {
     json_t *fields = json_object();
+    if (keeps_sent_fields(message))
+        message_visit_fields(message->sent, set_field, fields);
     message_visit_fields(message, set_field, fields);
     if (message->fate == FATE_ALTERED)
         json_object_set_new(fields, ARRIVED_AS, json_upper_hex(message->data));
