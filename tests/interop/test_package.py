@@ -163,7 +163,8 @@ def test_the_package_lets_an_ordinary_user_serve_and_leaves_pcscd_sound(machine,
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd(), timeout=280)
     package, = Path().glob("vuicc_*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends").stdout
-    assert "pcscd" in depends and "libpcsclite1" in depends
+    assert "pcscd" not in depends and "libpcsclite1" in depends
+    assert run("dpkg-deb", "--field", package, "Recommends").stdout == "pcscd\n"
     listed = run("dpkg-deb", "--contents", package).stdout
     for name in ("man1/vuicc-serve.1.gz", "man3/vuicc.3.gz", "completions/vuicc", "include/vuicc.h",
                  "pkgconfig/vuicc.pc", "vuicc-config.cmake", "reader.conf.d/vuicc",
