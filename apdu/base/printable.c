@@ -30,3 +30,21 @@ void replace_unprintable(char *text)
         if (printable_len(text) == 0)
             *text = '?';
 }
+
+void write_xml_text(const char *text, size_t len, FILE *out)
+{
+    static const char special[] = "<>&\"";
+    static const char *const entities[] = {"&lt;", "&gt;", "&amp;", "&quot;"};
+    for (size_t at = 0; at < len;) {
+        const size_t next = printable_len(text + at);
+        const bool is_whole = next > 0 && next <= len - at;
+        const char *found = strchr(special, text[at]);
+        if (!is_whole)
+            fputc('?', out);
+        else if (found)
+            fputs(entities[found - special], out);
+        else
+            fwrite(text + at, 1, next, out);
+        at += is_whole ? next : 1;
+    }
+}

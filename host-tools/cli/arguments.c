@@ -2,6 +2,7 @@
 
 #include "apdu/base/digits.h"
 #include "apdu/base/names.h"
+#include "apdu/base/values.h"
 #include "card/settings.h"
 
 #include <inttypes.h>
@@ -124,5 +125,15 @@ bool option_number(const struct arguments *arguments, const char *name, uint64_t
     if (text && !(decimal_decode(text, max, value) && *value >= min))
         return fail(error, ERROR_INPUT, "--%s takes a number from %" PRIu64 " to %" PRIu64, name,
                     min, max);
+    return true;
+}
+
+bool option_hex(const struct arguments *arguments, const char *name, uint8_t *out, size_t len,
+                struct error *error)
+{
+    const char *text = option_value(arguments, name);
+    struct byte_writer writer = writer_at(out, len);
+    if (text && !hex_parse(text, len, len, &writer, error))
+        return fail_in(error, "--%s", name);
     return true;
 }

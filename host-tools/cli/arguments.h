@@ -34,3 +34,6 @@ const char *option_nth_value(const struct arguments *arguments, const char *name
 /* Leaves `*value` as it is if the option was not given. */
 bool option_number(const struct arguments *arguments, const char *name, uint64_t min, uint64_t max,
                    uint64_t *value, struct error *error);
+/* The same for exactly `len` bytes in hex. */
+bool option_hex(const struct arguments *arguments, const char *name, uint8_t *out, size_t len,
+                struct error *error);

@@ -77,16 +77,7 @@ void report_text(const struct suite *suite, bool every_set, FILE *out)
 /* A path may hold any bytes, and a message may be cut inside a character. */
 static void write_escaped(const char *text, FILE *out)
 {
-    while (*text) {
-        const size_t len = printable_len(text);
-        if (len == 0)
-            fputc('?', out);
-        else if (strchr("<>&\"", *text))
-            fprintf(out, "&#%d;", *text);
-        else
-            fwrite(text, 1, len, out);
-        text += len ? len : 1;
-    }
+    write_xml_text(text, strlen(text), out);
 }
 
 static void write_attribute(const char *name, const char *value, FILE *out)

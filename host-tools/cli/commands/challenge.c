@@ -1,5 +1,4 @@
 #include "network/protocols/aka/challenge.h"
-#include "apdu/base/values.h"
 #include "card/crypto/secret.h"
 #include "cli/console.h"
 #include "cli/results.h"
@@ -17,16 +16,6 @@ static const struct option options[] = {
     {"json", NULL, "print one JSON object", false},
     {0},
 };
-
-static bool read_hex(const struct arguments *arguments, const char *name, uint8_t *out, size_t len,
-                     struct error *error)
-{
-    const char *text = option_value(arguments, name);
-    struct byte_writer writer = writer_at(out, len);
-    if (text && !hex_parse(text, len, len, &writer, error))
-        return fail_in(error, "--%s", name);
-    return true;
-}
 
 static bool check_request(const struct arguments *arguments,
                           const struct challenge_request *request, struct error *error)
@@ -100,8 +89,8 @@ static int run(const struct arguments *arguments, struct error *error)
         .isim = option_given(arguments, "isim"),
         .snn = option_value(arguments, "snn"),
     };
-    const bool accepted = read_hex(arguments, "rand", rand, sizeof rand, error) &&
-                          read_hex(arguments, "autn", autn, sizeof autn, error) &&
+    const bool accepted = option_hex(arguments, "rand", rand, sizeof rand, error) &&
+                          option_hex(arguments, "autn", autn, sizeof autn, error) &&
                           check_request(arguments, &request, error) &&
                           ask(arguments, &request, error);
     return exit_status(accepted, error);

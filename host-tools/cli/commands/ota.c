@@ -40,23 +40,12 @@ struct job {
     struct user_settings user;
     struct target target; /* it has no link if there is none */
     unsigned key_set;
+    uint8_t spi[sizeof(uint16_t)]; /* if it was given */
     bool is_expanded;
     uint8_t apdus[SMS_PACKET_MAX], script[SMS_PACKET_MAX];
     size_t script_len;
     struct ota_message message;
 };
-
-static bool option_hex(const struct arguments *arguments, const char *name, size_t len,
-                       uint32_t *value, struct error *error)
-{
-    uint8_t bytes[sizeof *value];
-    const char *text = option_value(arguments, name);
-    if (text && !hex_decode_exact(text, bytes, len))
-        return fail(error, ERROR_INPUT, "--%s needs %zu hex digits", name, 2 * len);
-    if (text)
-        *value = (uint32_t)load_uint(bytes, len);
-    return true;
-}
 
 static bool make_script(struct job *job, char **words, size_t count, struct error *error)
 {
@@ -112,11 +101,13 @@ static bool read_arguments(struct job *job, struct error *error)
     while (settings.operands[settings.operand_count] &&
            strchr(settings.operands[settings.operand_count], '='))
         settings.operand_count++;
-    job->message.header.tar = USUAL_TAR;
+    uint8_t tar[TAR_LEN];
+    store_uint(tar, USUAL_TAR, sizeof tar);
     if (!user_settings_read(&settings, 0, &job->user, error) || !choose_key_set(job, error) ||
-        !option_hex(job->arguments, "tar", TAR_LEN, &job->message.header.tar, error) ||
-        !option_hex(job->arguments, "spi", sizeof(uint16_t), &(uint32_t){0}, error))
+        !option_hex(job->arguments, "tar", tar, sizeof tar, error) ||
+        !option_hex(job->arguments, "spi", job->spi, sizeof job->spi, error))
         return false;
+    job->message.header.tar = (uint32_t)load_uint(tar, sizeof tar);
     job->is_expanded =
         option_given(job->arguments, "expanded") || ota_tar_is_expanded(job->message.header.tar);
     return make_script(job, settings.operands + settings.operand_count,
@@ -175,9 +166,10 @@ static bool secure(struct job *job, struct error *error)
     const char *network = option_value(job->arguments, "network");
     if (!(network ? take_keys_from_network(job, network, error) : take_given_keys(job, error)))
         return false;
-    uint32_t spi = message->keys.kic.len ? CIPHERED_SPI : SIGNED_SPI;
-    option_hex(job->arguments, "spi", sizeof(uint16_t), &spi, error);
-    message->header.spi = (uint16_t)spi;
+    uint16_t spi = message->keys.kic.len ? CIPHERED_SPI : SIGNED_SPI;
+    if (option_given(job->arguments, "spi"))
+        spi = (uint16_t)load_uint(job->spi, sizeof job->spi);
+    message->header.spi = spi;
     message->header.counter = spi & SPI_COUNTER ? message->keys.counter : 0;
     message->reference = (uint8_t)message->keys.counter;
     packet_choose_keys(&message->header, job->key_set, &message->keys);

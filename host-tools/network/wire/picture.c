@@ -1,5 +1,6 @@
 #include "network/wire/picture.h"
 
+#include "apdu/base/printable.h"
 #include "network/wire/diagram.h"
 #include "network/wire/ladder.h"
 
@@ -64,13 +65,8 @@ PRINTF_LIKE(2, 3) static void emit(const struct canvas *canvas, const char *form
 
 static void emit_text(const struct canvas *canvas, const char *text, size_t len)
 {
-    for (size_t i = 0; canvas->out && i < len; i++) {
-        const char *entity = text[i] == '<' ? "&lt;" : text[i] == '>' ? "&gt;" : NULL;
-        if (entity || text[i] == '&')
-            fputs(entity ? entity : "&amp;", canvas->out);
-        else
-            fputc(text[i] >= ' ' && text[i] <= '~' ? text[i] : '?', canvas->out);
-    }
+    if (canvas->out)
+        write_xml_text(text, len, canvas->out);
 }
 
 /* Centres lines on `x`. A white ground keeps the lanes out of them. */
