@@ -28,6 +28,7 @@ static const struct alias {
     {"mcc", FIELD_MCC, NAMED_PLAINLY},
     {"mnc", FIELD_MNC, NAMED_PLAINLY},
     {"msin", FIELD_MSIN, NAMED_PLAINLY},
+    {"shortimsi", FIELD_MSIN, NAMED_LOOSELY},
     {"plmn", FIELD_PLMN, NAMED_LOOSELY},
     {"plmnid", FIELD_PLMN, NAMED_LOOSELY},
     {"hplmn", FIELD_PLMN, NAMED_LOOSELY},
@@ -42,10 +43,10 @@ static const struct alias {
     {"usimapik", "k", NAMED_LOOSELY},
     {"optype", FIELD_OP_TYPE, NAMED_PLAINLY},
     {"opopc", FIELD_OP_VALUE, NAMED_PLAINLY},
+    {"opisopc", FIELD_IS_OPC, NAMED_PLAINLY},
+    {"isopc", FIELD_IS_OPC, NAMED_PLAINLY},
     {"auth", "algo", NAMED_PLAINLY},
     {"algorithm", "algo", NAMED_PLAINLY},
-    {"simalgo", "algo", NAMED_LOOSELY},
-    {"authalgo", "algo", NAMED_LOOSELY},
     {"reslen", FIELD_RES_BYTES, NAMED_PLAINLY},
 
     /* TS 29.505, AuthenticationSubscription */
@@ -71,10 +72,11 @@ static const struct alias {
     {"pinadm", "adm1", NAMED_PLAINLY},
 };
 
-/* These may stand around the name of the IMSI or a key, as in "Auth OPC" and "opcValue". */
-static const char *const words_before[] = {"authentication", "auth", "usim",  "sim",      "ue",
-                                           "subscriber",     "lte",  "start", "milenage", NULL};
-static const char *const words_after[] = {"value", "key", NULL};
+/* These may stand around a name, as in "Auth OPC", "UE1_AMF" and "opcValue". */
+static const char *const words_before[] = {"authentication", "auth", "usim",  "sim",   "ue",
+                                           "subscriber",     "lte",  "start", "first", "full",
+                                           "milenage",       NULL};
+static const char *const words_after[] = {"value", "key", "start", NULL};
 
 static bool cut_ending(char *name, const char *ending)
 {
@@ -149,6 +151,12 @@ static bool is_key_or_imsi(const char *field)
     return field_is_key(field) || field_is(field, "imsi");
 }
 
+static bool takes_words_around(const char *field)
+{
+    static const char *const others[] = {"algo", "amf", "sqn", FIELD_IS_OPC, NULL};
+    return is_key_or_imsi(field) || (field && names_index(others, field) >= 0);
+}
+
 /* Takes one word, and any number behind it, off the front. */
 static bool cut_word_before(const char **name)
 {
@@ -169,7 +177,7 @@ static struct meaning look_up_loosely(char *squeezed)
         const char *name = squeezed;
         do {
             const char *field = look_up(name).field;
-            if (is_key_or_imsi(field))
+            if (takes_words_around(field))
                 return (struct meaning){field, .naming = NAMED_LOOSELY};
         } while (cut_word_before(&name));
         while (*ending && !cut_ending(squeezed, *ending))
@@ -240,6 +248,26 @@ struct meaning field_mapped(const struct pairs *map, const char *name)
     return meaning;
 }
 
+const char *field_by_value(const char *name, const char *value)
+{
+    if (field_fits(FIELD_OP_TYPE, value) && strcasestr(name, "type"))
+        return FIELD_OP_TYPE;
+    /* An OPc of "0" is rather a key that a spreadsheet took for a number. */
+    if (!isdigit((unsigned char)*value) && op_type_of_switch(value))
+        return field_is(field_meaning(name).field, "opc") ? FIELD_IS_OPC : NULL;
+    const bool says_imsi = imsi_without_prefix(value) != value && field_fits("imsi", value);
+    return says_imsi && names_match(name, "id") ? "imsi" : NULL;
+}
+
+bool field_ends_range(const char *name)
+{
+    static const char *const names[] = {"count",   "uecount", "numue",   "numberofue", "nbusers",
+                                        "ueidend", "imsiend", "endimsi", "lastimsi",   NULL};
+    char squeezed[NAME_SIZE];
+    squeeze(name, squeezed);
+    return names_index(names, squeezed) >= 0;
+}
+
 bool field_is(const char *field, const char *name)
 {
     return field && strcmp(field, name) == 0;
@@ -249,6 +277,13 @@ bool field_is_key(const char *field)
 {
     static const char *const keys[] = {"k", "op", "opc", "top", "topc", FIELD_OP_VALUE, NULL};
     return field && names_index(keys, field) >= 0;
+}
+
+const char *op_type_of_switch(const char *value)
+{
+    static const char *const words[] = {"0", "1", "false", "true", "off", "on", "no", "yes", NULL};
+    const int index = names_index(words, value);
+    return index < 0 ? NULL : index % 2 ? "opc" : "op";
 }
 
 const char *imsi_without_prefix(const char *text)
@@ -280,5 +315,9 @@ bool field_fits(const char *field, const char *value)
         return names_match(value, "on") || names_match(value, "off");
     if (field_is(field, FIELD_OP_TYPE))
         return names_match(value, "op") || names_match(value, "opc");
-    return field_is(field, "algo") && names_index(aka_algorithm_names, value) >= 0;
+    if (field_is(field, FIELD_IS_OPC))
+        return op_type_of_switch(value);
+    /* COMP128 fits so that it is refused, and does not become Milenage. */
+    return field_is(field, "algo") && (names_index(aka_algorithm_names, value) >= 0 ||
+                                       strncasecmp(value, "comp128", strlen("comp128")) == 0);
 }

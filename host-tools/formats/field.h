@@ -10,6 +10,7 @@
 #define FIELD_MSIN "msin"
 #define FIELD_OP_TYPE "op-type" /* "op" or "opc": which of them FIELD_OP_VALUE is */
 #define FIELD_OP_VALUE "op-value"
+#define FIELD_IS_OPC "op-is-opc" /* FIELD_OP_TYPE as a switch */
 #define FIELD_RES_BYTES "res-bytes"
 #define FIELD_SCHEME_NUMBER "suci-scheme-number"
 #define FIELD_ENCRYPTION "encryption" /* what the keys are encrypted with, if anything */
@@ -39,10 +40,16 @@ struct meaning {
 struct meaning field_meaning(const char *name);
 /* The same, unless the user's `map` of THEIRS=OURS has the name. `map` may be NULL. */
 struct meaning field_mapped(const struct pairs *map, const char *name);
+/* The field of a name that only its value settles, as in "type: OPc"; otherwise NULL. */
+const char *field_by_value(const char *name, const char *value);
+/* Whether a field of this name says how many IMSIs a range has, or where it ends. */
+bool field_ends_range(const char *name);
 bool field_is(const char *field, const char *name);
 /* K, and the operator's keys. */
 bool field_is_key(const char *field);
 /* Whether a value looks as those of the field do. False for a field that has no look of its own. */
 bool field_fits(const char *field, const char *value);
+/* The FIELD_OP_TYPE that a value of FIELD_IS_OPC stands for; NULL if it is no switch. */
+const char *op_type_of_switch(const char *value);
 /* Passes over "imsi-" or "IMSI" in front of the digits. */
 const char *imsi_without_prefix(const char *text);

@@ -229,8 +229,11 @@ static bool setting_for(const struct import *import, const char *field, bool is_
     static const char *const remarks[] = {FIELD_MCC,  FIELD_MNC,  FIELD_OP_TYPE, FIELD_RES_BYTES,
                                           FIELD_PLMN, FIELD_MSIN, NULL};
     const char *type = pairs_get(&import->fields, FIELD_OP_TYPE);
+    const char *op = pairs_get(&import->fields, "op"), *opc = pairs_get(&import->fields, "opc");
+    /* Beside another value under opc, op is the OP whatever the type says. They must agree. */
+    const bool has_both = op && opc && strcasecmp(op, opc) != 0;
     *setting = field;
-    if (strcmp(field, FIELD_OP_VALUE) == 0 || (type && strcmp(field, "op") == 0)) {
+    if (strcmp(field, FIELD_OP_VALUE) == 0 || (type && !has_both && strcmp(field, "op") == 0)) {
         if (!type)
             return fail_setting(error, FIELD_OP_TYPE,
                                 "must say whether this is op or opc; without such a field, give "
@@ -239,8 +242,7 @@ static bool setting_for(const struct import *import, const char *field, bool is_
             return fail_setting(error, FIELD_OP_TYPE, "must say whether this is op or opc");
         *setting = names_match(type, "op") ? "op" : "opc";
     }
-    if (strcmp(field, "opc") == 0 && type && names_match(type, "op") &&
-        !pairs_get(&import->fields, "op"))
+    if (strcmp(field, "opc") == 0 && type && names_match(type, "op") && !op)
         return fail_setting(error, FIELD_OP_TYPE, "says op, but the value stands under opc");
     /* Other tools keep TUAK's values under Milenage's names. */
     if (is_tuak && (strcmp(*setting, "op") == 0 || strcmp(*setting, "opc") == 0))
@@ -299,6 +301,14 @@ static bool fail_no_operator_key(const struct import *import, enum aka_algorithm
     return false;
 }
 
+/* An unknown algorithm gets a better error later. */
+static bool needs_operator_key(const struct pairs *settings)
+{
+    const char *algorithm = pairs_get(settings, "algo");
+    return !algorithm || !*algorithm || is_algorithm(settings, "milenage") ||
+           is_algorithm(settings, "tuak");
+}
+
 /* No key may be left to its random default, since that would never match the network's. */
 static bool check_complete(const struct import *import, const struct pairs *settings,
                            struct error *error)
@@ -318,7 +328,7 @@ static bool check_complete(const struct import *import, const struct pairs *sett
                                                 : "; k=HEX gives it to every card");
         return false;
     }
-    if (!is_algorithm(settings, "xor") && !pairs_get(settings, aka_op_name(algorithm)) &&
+    if (needs_operator_key(settings) && !pairs_get(settings, aka_op_name(algorithm)) &&
         !pairs_get(settings, aka_opc_name(algorithm)))
         return fail_no_operator_key(import, algorithm, error);
     return true;

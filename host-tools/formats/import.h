@@ -36,6 +36,7 @@ struct import {
     struct pairs mapped;         /* the names of the source's map that have been met */
     bool msin_is_quoted;         /* so that it has all its digits */
     bool has_names;              /* the source names its fields, so that a map can leave one out */
+    bool has_range;              /* the source has one, and the user has been warned */
     const char *kept_for;        /* the core whose own fields went with some card */
     struct {
         size_t line, column;

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from harness import K, OP, OPC, vuicc
-from subscribers import A, B, BOTH, ICCID, K2, OP2, OPC2, cards, load
+from subscribers import A, B, BOTH, ICCID, K2, OP2, OPC2, cards, keys, load
 
 ONE = {A: (K, OPC)}
 UDR = {"ueId": f"imsi-{A}", "authenticationMethod": "5G_AKA", "encPermanentKey": K,
@@ -65,6 +65,24 @@ FILES = {
     "properties": ("ini", f"ue1.imsi={A}\nue1.k={K}\nue1.op={OP}\nue2.imsi={B}\nue2.k={K2}\n"
                           f"ue2.op={OP2}\n", BOTH, {}),
     "variables": ("ini", f"export UE1_IMSI={A}\nUE1_KI='{K}'\nUE1_OP={OP}\n", ONE, {}),
+    "variables with a type": ("ini", f"UE1_IMSI={A}\nUE1_KI={K}\nUE1_OP={OPC}\nUE1_OP_TYPE=OPC\n"
+                                     "UE1_AMF=9001\nUE1_SQN=000000000123\n", ONE,
+                              {"amf": "9001", "sqn": "000000000123"}),
+    "any type": ("csv", f"imsi,k,op,USIM Type\n{A},{K},{OPC},OPc\n{B},{K2},{OP2},OP\n", BOTH, {}),
+    "type beside both": ("csv", f"imsi,k,op,opc,type\n{A},{K},{OP},{OPC},OPc\n", ONE, {}),
+    "OPc twice": ("csv", f"imsi,k,op,opc,type\n{A},{K},{OPC},{OPC},OPc\n", ONE, {}),
+    "type as a number": ("csv", f"imsi,k,op,op_is_opc\n{A},{K},{OPC},1\n{B},{K2},{OP2},0\n",
+                         BOTH, {}),
+    "opc as a switch": ("ini", f"[{A}]\nki={K}\nop={OPC}\nopc=on\n[{B}]\nki={K2}\nop={OP2}\n"
+                               "opc=off\n", BOTH, {}),
+    "other switches": ("yaml", f"imsi: '{A}'\nk: {K}\nop: {OP}\nderive_opc: true\n", ONE, {}),
+    "words around": ("yaml", f"fullImsi: '{A}'\nfullKey: {K}\nusim_opc: {OPC}\nusim_algo: xor\n"
+                             "protectionScheme: 'null'\n", ONE, {"algo": "xor"}),
+    "short IMSI": ("ini", f"MCC=001\nMNC=01\nSHORT_IMSI={A[5:]}\nLTE_KEY={K}\nOPC={OPC}\n",
+                   ONE, {}),
+    "id": ("json", json.dumps({"id": f"IMSI{A}", "k": K, "opc": OPC, "log": {"id": B}}), ONE, {}),
+    "2G algorithm": ("json", json.dumps({"auc_id": 1, "imsi": A, "ki": K, "opc": OPC, "algo": "3"}),
+                     ONE, {}),
     "profile": ("ini", f"imsi = {A}\nk = {K}\nopc = {OPC}\nsqn = 00000023\n", ONE,
                 {"sqn": "000000000023"}),
     "libconfig": ("ini", f'uicc0 = {{\n  imsi = "{A}"; // one\n  key = "{K}";\n  /* a\n b */\n'
@@ -108,6 +126,15 @@ def test_diagnose_takes_the_file_from_a_pipe(kind):
     vuicc("new", "my.card", f"imsi={A}", f"k={K}", f"opc={OPC}")
     done = vuicc("diagnose", "--card", "my.card", "--profile", "-", input=FILES[kind][1])
     assert "All is well" in done.stdout and not done.stderr
+
+
+@pytest.mark.parametrize("fields, is_range", [
+    (f"ueId-start: '{A}', ueId-end: '{B}'", True), (f"ueId-start: '{A}', ueId-end: '{A}'", False),
+    (f"FIRST_IMSI: '{A}', ueCount: 5", True), (f"imsi: '{A}', count: 1", False)])
+def test_a_range_gives_its_first_card_and_a_warning(fields, is_range):
+    done = load(f"ues:\n- {{{fields}, key: {K}, opc: {OPC}}}\n")
+    assert ("only its first card" in done.stderr) == is_range
+    assert keys() == ONE
 
 
 def test_diagnose_finds_the_card_among_others():
@@ -173,6 +200,10 @@ def test_an_error_shows_the_map_that_leads_on(kind):
     (f"mcc,mnc,msin,k,op\n1,1,501,{K},{OP}\n", "(msin): with the MCC and MNC it makes 8 digits"),
     (f"{USERS};\nUPDATE users SET OPc = 0x{OPC2};\n", "line 3: a key stands outside an INSERT"),
     (USERS.replace(", 351", ""), "not as many values"),
+    (USERS.replace(f"0x{K}", "'F[\xe9\\0'"), "binary; dump the database with --hex-blob"),
+    (f"imsi,ki,auth_algo\n{A},{K},comp128v1\n", "'comp128v1' is none of"),
+    (f"imsi,k,op,is_opc\n{A},{K},{OP},maybe\n", "(is_opc): must be true or false"),
+    (f"imsi: '{A}'\nk: {{{{ key }}}}\n", "if this is a template"),
     (USERS[:-9], "the file is cut short"),
     (f'uicc = {{\n imsi = "{A}";\n', "the file is cut short"),
     ("a = " + "(" * 40 + ";", "nested more than 32 deep"),

@@ -18,7 +18,7 @@ static const struct core *const cores[] = {
     &open5gs_core,
     &ueransim_core,
     &osmo_hlr_core,
-    &(const struct core){"pyhss", "auc_id", ~0U, .sqn_base = BASE_DECIMAL},
+    &(const struct core){"pyhss", "auc_id", ~0U, .sqn_base = BASE_DECIMAL, .algo_is_for_2g = true},
     &(const struct core){"packetrusher", "hplmn", SYNTAX_YAML, .sqn_base = BASE_HEX},
     &(const struct core){"a profile", NULL, SYNTAX_CONFIG, .sqn_base = BASE_HEX_IF_PADDED},
 };

@@ -15,8 +15,9 @@ struct core {
     const char *signature; /* a name that tells its records from others; NULL if any will do */
     unsigned syntaxes;
     enum base sqn_base;
-    bool sqn_is_next;  /* its SQN is the next to send, where a card's is the highest accepted */
-    bool keeps_fields; /* its own go with the card, for an export in the format of this name */
+    bool sqn_is_next;    /* its SQN is the next to send, where a card's is the highest accepted */
+    bool algo_is_for_2g; /* a number there picks a COMP128, beside Milenage */
+    bool keeps_fields;   /* its own go with the card, for an export in the format of this name */
 };
 
 extern const struct core srsepc_core, open5gs_core, ueransim_core, osmo_hlr_core;

@@ -63,7 +63,11 @@ static bool is_null(const struct node *node)
 static void name_value(const struct record *record, struct node *node)
 {
     const struct pair *mapped = find_in_map(record, node->named_by);
-    node->meaning = field_meaning(mapped ? mapped->value : record->node[node->named_by].name);
+    const char *name = mapped ? mapped->value : record->node[node->named_by].name;
+    const char *settled = field_by_value(name, node->text);
+    node->meaning = field_meaning(name);
+    if (settled && !field_is(node->meaning.field, settled))
+        node->meaning = (struct meaning){settled, .naming = NAMED_LOOSELY};
     if (mapped)
         node->meaning.naming = NAMED_BY_USER;
     if (is_null(node)) {

@@ -7,6 +7,7 @@
 #include "formats/record/cores.h"
 #include "formats/record/steps.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -104,11 +105,27 @@ static bool put_number(const struct record *record, const struct node *node,
 
 static bool put_scheme(const struct record *record, const struct node *node, struct error *error)
 {
-    uint64_t scheme;
-    if (!decimal_decode(node->text, COUNT_OF(numbered_suci_schemes) - 2, &scheme))
+    uint64_t scheme = 0;
+    if (!names_match(node->text, "null") &&
+        !decimal_decode(node->text, COUNT_OF(numbered_suci_schemes) - 2, &scheme))
         return fail_at(record->import, node_position(record, node), error, "must be 0, 1 or 2");
     return import_put(record->import, "suci-scheme", numbered_suci_schemes[scheme],
                       node_position(record, node), error);
+}
+
+static bool put_op_type(const struct record *record, const struct node *node, struct error *error)
+{
+    const char *type = op_type_of_switch(node->text);
+    if (!type)
+        return fail_at(record->import, node_position(record, node), error, "must be true or false");
+    return import_put(record->import, FIELD_OP_TYPE, type, node_position(record, node), error);
+}
+
+static bool is_binary(const char *text)
+{
+    while (isprint((unsigned char)*text))
+        text++;
+    return *text;
 }
 
 /* Whether the digits of a number might not be all that the value had, or might be hex. */
@@ -131,6 +148,14 @@ bool record_put(const struct record *record, const struct node *node, const stru
         return pairs_get(record->import->overrides, field) || put_number(record, node, core, error);
     if (field_is(field, FIELD_SCHEME_NUMBER))
         return put_scheme(record, node, error);
+    if (field_is(field, FIELD_IS_OPC))
+        return put_op_type(record, node, error);
+    if (record->syntax == SYNTAX_SQL && field_is_key(field) && is_binary(node->text) &&
+        !hex_looks_like_key(node->text) && !pairs_get(record->import->overrides, field))
+        return fail_at(record->import, position, error,
+                       "the key is binary; dump the database with --hex-blob");
+    if (field_is(field, "algo") && core && core->algo_is_for_2g && is_digits(node->text, 1, 1))
+        return import_ignore(record->import, "the 2G algorithm", error);
     if (field_is(field, FIELD_MSIN))
         record->import->msin_is_quoted = node->kind == NODE_TEXT;
     if (is_typed_as_number(node) && must_be_text(field, node->text))

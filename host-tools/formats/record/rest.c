@@ -47,6 +47,22 @@ static bool note_ignored(const struct record *record, size_t subscriber, struct 
     return true;
 }
 
+/* Some tools count K up with the IMSI and others do not, so the further cards would be a guess. */
+static void warn_of_range(const struct record *record, size_t subscriber)
+{
+    struct import *import = record->import;
+    const char *imsi = pairs_get(&import->fields, "imsi");
+    for (size_t i = subscriber + 1; i < record->node[subscriber].end; i = record->node[i].end) {
+        const struct node *node = &record->node[i];
+        if (import->has_range || node->is_read || node->is_skipped ||
+            !is_digits(node->text, 1, SIZE_MAX) || strtoull(node->text, NULL, 10) <= 1 ||
+            (imsi && strcmp(imsi, node->text) == 0) || !field_ends_range(node->name))
+            continue;
+        import->has_range = true;
+        import_warn(import, "a range of IMSIs gives only its first card; 'new --count' makes more");
+    }
+}
+
 /* For the error about a missing key. What looks like a key comes first. */
 static bool list_unread(const struct record *record, size_t subscriber, bool keys,
                         struct error *error)
@@ -150,6 +166,8 @@ bool record_note_rest(struct record *record, size_t subscriber, const struct cor
     const bool keeps =
         core && core->keeps_fields && (core != &open5gs_core || record->syntax == SYNTAX_JSON);
     pairs_clear(&record->import->unread);
+    if (record->node[subscriber].is_subscriber)
+        warn_of_range(record, subscriber);
     return note_ignored(record, subscriber, error) &&
            list_unread(record, subscriber, true, error) &&
            list_unread(record, subscriber, false, error) &&

@@ -152,8 +152,9 @@ static bool take_node(struct reading *reading, const yaml_event_t *event)
         return reading->in_outer_list = true;
     if (record->depth > 0 && record->node[record->open].kind == NODE_MAPPING && !*reading->name) {
         snprintf(reading->name, sizeof reading->name, "%s", text && *text ? text : "?");
-        return text || fail_at(record->import, at_line(event->start_mark.line + 1), reading->error,
-                               "a name must be plain text");
+        return text ||
+               fail_at(record->import, at_line(event->start_mark.line + 1), reading->error,
+                       "a name must be plain text; if this is a template, fill in its {{ }} first");
     }
     const bool taken = take_value(reading, event);
     reading->name[0] = '\0';
