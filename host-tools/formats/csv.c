@@ -3,6 +3,7 @@
 #include "card/settings.h"
 #include "formats/field.h"
 #include "formats/format.h"
+#include "formats/syntax/syntax.h"
 #include "formats/syntax/table.h"
 
 #include <string.h>
@@ -71,9 +72,11 @@ static const struct table_shape *find_shape(const struct source *source, size_t 
     return NULL;
 }
 
+/* In JSON, a comment such as "// imsi, k" is no header. */
 static bool recognise_csv(const struct source *source)
 {
-    return find_shape(source, SURE_SHAPES);
+    const bool has_comment = source_head_holds(source, "//") || source_head_holds(source, "/*");
+    return !(has_comment && braces_open_file(source)) && find_shape(source, SURE_SHAPES);
 }
 
 static bool suspect_csv(const struct source *source)

@@ -259,6 +259,16 @@ const char *field_by_value(const char *name, const char *value)
     return says_imsi && names_match(name, "id") ? "imsi" : NULL;
 }
 
+unsigned long field_owner(const char *name)
+{
+    char squeezed[NAME_SIZE];
+    const char *rest = squeezed;
+    squeeze(name, squeezed);
+    if (!cut_word_before(&rest) || !isdigit((unsigned char)rest[-1]))
+        return 0;
+    return strtoul(strpbrk(squeezed, "0123456789"), NULL, 10) + 1;
+}
+
 bool field_ends_range(const char *name)
 {
     static const char *const names[] = {"count",   "uecount", "numue",   "numberofue", "nbusers",
@@ -271,6 +281,11 @@ bool field_ends_range(const char *name)
 bool field_is(const char *field, const char *name)
 {
     return field && strcmp(field, name) == 0;
+}
+
+bool field_is_identity(const char *field)
+{
+    return field_is(field, "imsi") || field_is(field, FIELD_MSIN);
 }
 
 bool field_is_key(const char *field)

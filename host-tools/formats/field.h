@@ -42,9 +42,13 @@ struct meaning field_meaning(const char *name);
 struct meaning field_mapped(const struct pairs *map, const char *name);
 /* The field of a name that only its value settles, as in "type: OPc"; otherwise NULL. */
 const char *field_by_value(const char *name, const char *value);
+/* Whose field it is, by the number in a name such as UE2_IMSI: that number plus 1, or else 0. */
+unsigned long field_owner(const char *name);
 /* Whether a field of this name says how many IMSIs a range has, or where it ends. */
 bool field_ends_range(const char *name);
 bool field_is(const char *field, const char *name);
+/* The IMSI, or its MSIN. */
+bool field_is_identity(const char *field);
 /* K, and the operator's keys. */
 bool field_is_key(const char *field);
 /* Whether a value looks as those of the field do. False for a field that has no look of its own. */

@@ -77,6 +77,24 @@ bool source_line(struct source *source, char **line, struct error *error)
     return fail_in(error, "%s, line %zu", source->name, source->line_number);
 }
 
+const char *source_first_code(const struct source *source)
+{
+    bool in_comment = false;
+    for (size_t i = 0; i < source->head_count; i++) {
+        for (const char *at = source->head[i]; *at; at++) {
+            if (strncmp(at, in_comment ? "*/" : "/*", 2) == 0) {
+                in_comment = !in_comment;
+                at++;
+            } else if (!in_comment && (*at == '#' || strncmp(at, "//", 2) == 0)) {
+                break;
+            } else if (!in_comment && !isspace((unsigned char)*at)) {
+                return at;
+            }
+        }
+    }
+    return "";
+}
+
 bool source_head_holds(const struct source *source, const char *text)
 {
     for (size_t i = 0; i < source->head_count; i++)

@@ -12,6 +12,7 @@ struct source {
     const char *name;
     bool is_database; /* an SQLite file, which has no lines */
     bool is_binary;   /* a profile package in DER, which has none either */
+    bool is_embedded; /* it is a text within another file */
     struct text_file *file;
     const struct pairs *map; /* the user's THEIRS=OURS, or NULL; set it once the source is open */
     char *head[HEAD_LINES_MAX];
@@ -33,6 +34,8 @@ bool source_line(struct source *source, char **line, struct error *error);
 /* The same, but a line of any length comes in pieces. */
 bool source_piece(struct source *source, char **piece, struct error *error);
 
+/* The rest of the first line that has more than comments; empty if there is none. */
+const char *source_first_code(const struct source *source);
 /* Whether one of the first lines holds this text, in either case. */
 bool source_head_holds(const struct source *source, const char *text);
 /* Whether one of them starts with it, case, spaces and quotes aside. */

@@ -1,6 +1,8 @@
 """Import by meaning: any syntax, one table of names, and no guessing."""
 
+import base64
 import json
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,13 @@ UDR = {"ueId": f"imsi-{A}", "authenticationMethod": "5G_AKA", "encPermanentKey":
        "sequenceNumber": {"sqn": "000000000123"}}
 SRSUE = f"[rf]\ntx_gain = 80\n\n[usim]\nmode = soft\nopc = {OPC}\nk = {K} ; Ki\nimsi = {A}\n"
 USERS = f"INSERT INTO `users` (`imsi`, `key`, `sqn`, `OPc`) VALUES\n('{A}', 0x{K}, 351, 0x{OPC})"
+K64, OPC64 = (base64.b64encode(bytes.fromhex(key)).decode() for key in (K, OPC))
+MEMBERS = f'"imsi": "{A}", // IMSI\n"k": "{K}", /* K */\n"opc": "{OPC}"'
+
+
+def embedded(text):
+    return "name: ue\nfiles:\n  ue: |\n" + textwrap.indent(text, "    ")
+
 
 # Each has its format, its subscribers, and what else the first one must have.
 FILES = {
@@ -83,6 +92,30 @@ FILES = {
     "id": ("json", json.dumps({"id": f"IMSI{A}", "k": K, "opc": OPC, "log": {"id": B}}), ONE, {}),
     "2G algorithm": ("json", json.dumps({"auc_id": 1, "imsi": A, "ki": K, "opc": OPC, "algo": "3"}),
                      ONE, {}),
+    "base64": ("json", json.dumps({"id": f"IMSI{A}", "lte": {"auth_key": K64, "auth_opc": OPC64}}),
+               ONE, {}),
+    "base64 in a table": ("csv", f"imsi,ki,opc\n{A},{K64},{OPC64}\n{B},{K2},{OPC2}\n", BOTH, {}),
+    "base64 of another secret": ("yaml", f"web: {{secretKey: {OPC64}}}\n"
+                                         f"ue: {{imsi: '{A}', k: {K}, op: {OP}}}\n", ONE, {}),
+    "comments like a header": ("json", f"// imsi, k\n{{\n{MEMBERS}\n}}\n", ONE, {}),
+    "a comment in front": ("json", f"/*\nLicence: any\n*/ {{ {MEMBERS} }}\n", ONE, {}),
+    "no outer braces": ("ini", f"ue_db: [{{\n{MEMBERS},\namf: 0x9001,\n"
+                               "impu: ['501', 'tel:501'],\n}]\n", ONE, {"amf": "9001"}),
+    "a last comma": ("ini", f'ue_db: [\n{{imsi: "{A}", K: "{K}", opc: "{OPC}"}},\n],\n', ONE, {}),
+    "YAML in brackets": ("yaml", f"ues: [ # http://a\n{{imsi: '{A}', k: {K}, op: {OP}}},\n]\n",
+                         ONE, {}),
+    "numbered variables": ("ini", f"OP={OP}\nUE0_IMSI={A}\nUE1_IMSI={B}\nUE0_KI={K}\nUE1_KI={K}\n"
+                                  "UE0_AMF=9001\n", {**ONE, B: (K, OPC)}, {"amf": "9001"}),
+    "environment": ("yaml", "services:\n" + "".join(
+        f"  ue{imsi[-1]}:\n    environment:\n    - DEBUG\n    - MCC=001\n    - MNC=01\n"
+        f"    - MSIN={imsi[5:]}\n    - KEY={k}\n    - OP={opc}\n    - OP_TYPE=OPC\n"
+        for imsi, (k, opc) in BOTH.items()), BOTH, {}),
+    "embedded INI": ("yaml", embedded(f"imsi={A}\nk={K}\nop={OP}\n"), ONE, {}),
+    "embedded YAML": ("yaml", embedded(f"imsi: '{A}'\nk: {K}\nop: {OP}\n"), ONE, {}),
+    "embedded beside its own": ("yaml", embedded(f"imsi: '{B}'\nk: {K2}\n")
+                                + f"imsi: '{A}'\nk: {K}\nop: {OP}\n", ONE, {}),
+    "repeats": ("yaml", "tests:\n" + "".join(
+        f"- {{name: {name}, startImsi: '{A}', key: {K}, opc: {OPC}}}\n" for name in "ab"), ONE, {}),
     "profile": ("ini", f"imsi = {A}\nk = {K}\nopc = {OPC}\nsqn = 00000023\n", ONE,
                 {"sqn": "000000000023"}),
     "libconfig": ("ini", f'uicc0 = {{\n  imsi = "{A}"; // one\n  key = "{K}";\n  /* a\n b */\n'
@@ -204,6 +237,13 @@ def test_an_error_shows_the_map_that_leads_on(kind):
     (f"imsi,ki,auth_algo\n{A},{K},comp128v1\n", "'comp128v1' is none of"),
     (f"imsi,k,op,is_opc\n{A},{K},{OP},maybe\n", "(is_opc): must be true or false"),
     (f"imsi: '{A}'\nk: {{{{ key }}}}\n", "if this is a template"),
+    (f"imsi,k,opc\n{A},{base64.b64encode(K.encode()).decode()},{OPC}\n", "(k): needs 32"),
+    (f"imsi,k,opc\n{A},{K64[:-3]}B==,{OPC}\n", "(k): needs 32"),
+    (f"OP={OP}\nUE1_IMSI={A}\nUE2_IMSI={B}\nUE1_KI={K}\n", "the key k (Ki) is missing"),
+    (f"OP={OP}\nK={K}\nUE1_IMSI={A}\nUE2_IMSI={B}\nUE3_OP={OP}\n", "the IMSI is missing"),
+    (f"op: {OP}\nues:\n- {{imsi: '{A}', k: {K}}}\n- {{imsi: '{A}', k: {K2}}}\n", "a duplicate"),
+    (embedded(f"imsi: '{A}'\nk: {K}0\nop: {OP}\n"), "source, the text at line 3, line 2"),
+    (embedded(embedded(f"imsi: '{A}'\nk: {K}\nop: {OP}\n")), "the IMSI is missing"),
     (USERS[:-9], "the file is cut short"),
     (f'uicc = {{\n imsi = "{A}";\n', "the file is cut short"),
     ("a = " + "(" * 40 + ";", "nested more than 32 deep"),

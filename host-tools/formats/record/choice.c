@@ -10,7 +10,8 @@
 enum {
     SHARED_MAX = 256, /* values outside all subscribers, which any of them may use */
     OFFERS_MAX = 1024,
-    LEVEL = NAMED_LOOSELY + 1,              /* the distance of one level of nesting */
+    EARLIER_MAX = 64,          /* the cards of a record that a repeat is compared with */
+    LEVEL = NAMED_LOOSELY + 1, /* the distance of one level of nesting */
     OUTSIDE = LEVEL * 2 * RECORD_DEPTH_MAX, /* and of each level above the subscriber */
     NOT_OFFERED = INT32_MAX,
 };
@@ -27,6 +28,9 @@ struct choice {
     size_t shared[SHARED_MAX], shared_count;
     struct offer offers[OFFERS_MAX];
     size_t count;
+    unsigned long owner; /* see field_owner(); 0 unless the subscriber is a numbered series */
+    struct pairs earlier[EARLIER_MAX];
+    size_t earlier_count;
 };
 
 static bool is_in_list(const struct record *record, size_t index, size_t outer)
@@ -39,12 +43,31 @@ static bool is_in_list(const struct record *record, size_t index, size_t outer)
     return false;
 }
 
+static unsigned long owner_of(const struct record *record, const struct node *node)
+{
+    return field_owner(record->node[node->named_by].name);
+}
+
 static void offer(struct choice *choice, struct node *node, size_t distance)
 {
     const char *value = node->kind == NODE_MAPPING ? node->name : node->text;
-    if (choice->count < OFFERS_MAX)
+    const unsigned long owner = choice->owner ? owner_of(choice->record, node) : 0;
+    if (owner && owner != choice->owner)
+        node->is_read = true; /* for another card */
+    else if (choice->count < OFFERS_MAX)
         choice->offers[choice->count++] =
             (struct offer){node, node->meaning.field, value, distance};
+}
+
+/* A card takes the first of a list of numbers. A core's several IMPUs need not be whole URIs. */
+static bool is_surplus_item(const struct record *record, size_t index)
+{
+    const struct node *node = &record->node[index];
+    if (node->named_by == index)
+        return false;
+    if (field_is(node->meaning.field, "impu"))
+        return record->node[node->parent].end > node->parent + 2;
+    return field_is(node->meaning.field, "msisdn") && index != node->parent + 1;
 }
 
 /* What stands in a list, such as a session's name, is hardly the subscriber's unless it fits. */
@@ -54,9 +77,7 @@ static void offer_own(struct choice *choice, size_t index)
     struct node *node = &record->node[index];
     const size_t levels =
         record->node[node->named_by].depth - record->node[choice->subscriber].depth;
-    const bool is_further_number = field_is(node->meaning.field, "msisdn") &&
-                                   node->named_by != index && index != node->parent + 1;
-    if (!node->meaning.field || is_further_number)
+    if (!node->meaning.field || is_surplus_item(record, index))
         return;
     if (node->meaning.naming == NAMED_BY_USER)
         offer(choice, node, 0);
@@ -176,14 +197,47 @@ static bool check_in_clear(const struct choice *choice, struct error *error)
     return true;
 }
 
+static bool are_same(const struct pairs *one, const struct pairs *other)
+{
+    for (const struct pair *each = one->item; each < one->item + one->count; each++)
+        if (!field_is(pairs_get(other, each->name), each->value))
+            return false;
+    return one->count == other->count;
+}
+
+static bool remember(struct choice *choice, const struct pairs *fields, struct error *error)
+{
+    if (choice->earlier_count == EARLIER_MAX ||
+        (choice->record->node->subscribers == 1 && !choice->owner))
+        return true;
+    struct pairs *copy = &choice->earlier[choice->earlier_count++];
+    *copy = (struct pairs){0};
+    for (size_t i = 0; i < fields->count; i++)
+        if (!pairs_add(copy, fields->item[i].name, fields->item[i].value, error))
+            return false;
+    return true;
+}
+
+/* A tester's file may give the very same subscriber for each of its scenarios. */
+static bool add_unless_repeated(struct choice *choice, struct error *error)
+{
+    const struct record *record = choice->record;
+    struct import *import = record->import;
+    for (size_t i = 0; i < choice->earlier_count; i++) {
+        if (are_same(&import->fields, &choice->earlier[i])) {
+            pairs_clear(&import->fields);
+            return import_ignore(import, "repeats of a subscriber", error);
+        }
+    }
+    const struct source_position position = {record->node[choice->subscriber].line, 0,
+                                             record->label};
+    return remember(choice, &import->fields, error) && import_card(import, position, error);
+}
+
 static bool make_card(struct choice *choice, struct error *error)
 {
     struct record *record = choice->record;
     const struct core *core = core_of(record, choice->subscriber);
-    collect_offers(choice);
-    if (choice->count == OFFERS_MAX)
-        return fail_at(record->import, at_line(record->node[choice->subscriber].line), error,
-                       "a subscriber has more than %d settings", OFFERS_MAX - 1);
     if (!check_in_clear(choice, error))
         return false;
     for (const struct offer *each = choice->offers; each < choice->offers + choice->count; each++) {
@@ -193,10 +247,44 @@ static bool make_card(struct choice *choice, struct error *error)
         if (!record_put(record, each->node, core, error))
             return false;
     }
-    const struct source_position position = {record->node[choice->subscriber].line, 0,
-                                             record->label};
     return record_note_rest(record, choice->subscriber, core, error) &&
-           import_card(record->import, position, error);
+           add_unless_repeated(choice, error);
+}
+
+/* The owners of the offers, each once. There are none unless several IMSIs have one. */
+static size_t list_owners(const struct choice *choice, unsigned long owners[OFFERS_MAX])
+{
+    size_t count = 0, imsis = 0;
+    for (const struct offer *each = choice->offers; each < choice->offers + choice->count; each++)
+        imsis += field_is_identity(each->field) && owner_of(choice->record, each->node);
+    for (size_t i = 0; imsis > 1 && i < choice->count; i++) {
+        size_t first = 0;
+        owners[count] = owner_of(choice->record, choice->offers[i].node);
+        while (owners[first] != owners[count])
+            first++;
+        count += first == count && owners[count];
+    }
+    return count;
+}
+
+/* UE1_IMSI and UE2_IMSI side by side make two cards, which share the fields without a number. */
+static bool make_series(struct choice *choice, struct error *error)
+{
+    const struct record *record = choice->record;
+    unsigned long owners[OFFERS_MAX];
+    choice->owner = 0;
+    collect_offers(choice);
+    if (choice->count == OFFERS_MAX)
+        return fail_at(record->import, at_line(record->node[choice->subscriber].line), error,
+                       "a subscriber has more than %d settings", OFFERS_MAX - 1);
+    const size_t count = list_owners(choice, owners);
+    for (size_t i = 0; i < count; i++) {
+        choice->owner = owners[i];
+        collect_offers(choice);
+        if (!make_card(choice, error))
+            return false;
+    }
+    return count > 0 || make_card(choice, error);
 }
 
 static bool collect_shared(struct choice *choice, struct error *error)
@@ -224,12 +312,14 @@ static bool make_cards(struct record *record, struct error *error)
     if (!choice)
         return fail_no_memory(error);
     choice->record = record;
-    choice->shared_count = 0;
+    choice->shared_count = choice->earlier_count = 0;
     bool made = collect_shared(choice, error);
     for (size_t i = 0; made && i < record->count; i++) {
         choice->subscriber = i;
-        made = !record->node[i].is_subscriber || make_card(choice, error);
+        made = !record->node[i].is_subscriber || make_series(choice, error);
     }
+    for (size_t i = 0; i < choice->earlier_count; i++)
+        pairs_clear(&choice->earlier[i]);
     free(choice);
     return made;
 }
@@ -244,8 +334,11 @@ bool record_end(struct record *record, struct error *error)
     bool done = record_name_fields(record, error);
     if (done)
         record_find_subscribers(record);
-    done = done && (record->node->subscribers == 0 || make_cards(record, error)) &&
-           (record->node->is_subscriber || record_note_rest(record, 0, NULL, error));
+    if (done && record->node->subscribers > 0)
+        done = make_cards(record, error);
+    else if (done && record_embeds_files(record))
+        done = record_read_embedded(record, error);
+    done = done && (record->node->is_subscriber || record_note_rest(record, 0, NULL, error));
     record_empty(record);
     return done;
 }

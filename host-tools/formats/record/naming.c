@@ -2,8 +2,11 @@
 #include "apdu/base/digits.h"
 #include "apdu/base/hex.h"
 #include "apdu/base/names.h"
+#include "card/crypto/aka.h"
+#include "card/crypto/secret.h"
 #include "formats/record/steps.h"
 #include "formats/row.h"
+#include "formats/text/base64.h"
 
 #include <string.h>
 
@@ -60,22 +63,73 @@ static bool is_null(const struct node *node)
     return node->kind == NODE_NULL || !*node->text;
 }
 
-static void name_value(const struct record *record, struct node *node)
+static struct meaning meaning_of(const struct record *record, const struct node *node)
 {
     const struct pair *mapped = find_in_map(record, node->named_by);
     const char *name = mapped ? mapped->value : record->node[node->named_by].name;
     const char *settled = field_by_value(name, node->text);
-    node->meaning = field_meaning(name);
-    if (settled && !field_is(node->meaning.field, settled))
-        node->meaning = (struct meaning){settled, .naming = NAMED_LOOSELY};
+    struct meaning meaning = field_meaning(name);
+    if (settled && !field_is(meaning.field, settled))
+        meaning = (struct meaning){settled, .naming = NAMED_LOOSELY};
     if (mapped)
-        node->meaning.naming = NAMED_BY_USER;
+        meaning.naming = NAMED_BY_USER;
+    return meaning;
+}
+
+static void name_value(const struct record *record, struct node *node)
+{
+    node->meaning = meaning_of(record, node);
     if (is_null(node)) {
         node->is_read = node->meaning.field || record->syntax == SYNTAX_TABLE;
         node->meaning.field = NULL;
     }
     if (node->meaning.naming == NAMED_LOOSELY && !field_fits(node->meaning.field, node->text))
         node->meaning.field = NULL;
+}
+
+static bool is_identity(const struct node *node)
+{
+    return !node->is_template && field_is_identity(node->meaning.field);
+}
+
+static bool is_own_key(const struct node *node)
+{
+    return field_is(node->meaning.field, "k") && field_fits("k", node->text);
+}
+
+static bool has_node(const struct record *record, bool (*is_wanted)(const struct node *node))
+{
+    for (size_t i = 1; i < record->count; i++)
+        if (is_wanted(&record->node[i]))
+            return true;
+    return false;
+}
+
+/* Only 128 bits are taken: 44 characters may as well be the base64 of a key's 32 hex digits. */
+static bool decode_key(const struct record *record, struct node *node, struct error *error)
+{
+    uint8_t key[AKA_KEY_MIN];
+    char hex[HEX_SIZE(sizeof key)];
+    bool done = true;
+    if (!node->is_skipped && base64_decode_exact(node->text, key, sizeof key) &&
+        field_is_key(meaning_of(record, node).field)) {
+        done = node_rewrite(node, node->name, hex_encode(BYTES_OF(key), hex), error);
+        name_value(record, node);
+    }
+    WIPE(key);
+    WIPE(hex);
+    return done;
+}
+
+/* Beside a K in hex, a key in base64 is rather some other secret. */
+static bool decode_keys(struct record *record, struct error *error)
+{
+    if (has_node(record, is_own_key) || !has_node(record, is_identity))
+        return true;
+    for (size_t i = 1; i < record->count; i++)
+        if (!decode_key(record, &record->node[i], error))
+            return false;
+    return true;
 }
 
 bool record_name_fields(struct record *record, struct error *error)
@@ -96,7 +150,7 @@ bool record_name_fields(struct record *record, struct error *error)
         if (!node_is_container(node))
             name_value(record, node);
     }
-    return true;
+    return decode_keys(record, error);
 }
 
 /* The mapping of which a value is a field. */
@@ -129,12 +183,6 @@ static void mark(struct record *record, size_t index)
     record->node[index].is_subscriber = true;
 }
 
-static bool is_identity(const struct node *node)
-{
-    return !node->is_template &&
-           (field_is(node->meaning.field, "imsi") || field_is(node->meaning.field, FIELD_MSIN));
-}
-
 /* In {identity: {imsi}, auth: {k}}, the subscriber is the mapping around both. */
 static void widen(struct record *record, size_t index)
 {
@@ -165,24 +213,16 @@ static void mark_identities(struct record *record)
             widen(record, i);
 }
 
-static bool holds_any_key(const struct record *record)
+static bool may_be_key(const struct node *node)
 {
-    for (size_t i = 1; i < record->count; i++)
-        if (field_is_key(record->node[i].meaning.field) || hex_looks_like_key(record->node[i].text))
-            return true;
-    return false;
-}
-
-static bool is_own_key(const struct node *node)
-{
-    return field_is(node->meaning.field, "k") && field_fits("k", node->text);
+    return field_is_key(node->meaning.field) || hex_looks_like_key(node->text);
 }
 
 void record_find_subscribers(struct record *record)
 {
     /* A row is a subscriber, whatever it lacks. A database has other tables too. */
     if (record->syntax & (SYNTAX_TABLE | SYNTAX_VTY | SYNTAX_SQL)) {
-        if (record->syntax != SYNTAX_SQL || holds_any_key(record))
+        if (record->syntax != SYNTAX_SQL || has_node(record, may_be_key))
             mark(record, 0);
         return;
     }
@@ -197,6 +237,7 @@ void record_find_subscribers(struct record *record)
             record->node[holder].subscribers == 0 && !lies_in_subscriber(record, holder))
             mark(record, holder);
     }
-    if (record->node->subscribers == 0 && (record->syntax == SYNTAX_JSON || holds_any_key(record)))
+    if (record->node->subscribers == 0 && !record_embeds_files(record) &&
+        (record->syntax == SYNTAX_JSON || has_node(record, may_be_key)))
         mark(record, 0);
 }

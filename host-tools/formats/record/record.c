@@ -35,28 +35,52 @@ static bool make_room(struct record *record)
     return true;
 }
 
+/* One allocation holds both. */
+static bool store_texts(struct node *node, const char *name, const char *text)
+{
+    const size_t name_size = strlen(name) + 1, text_size = strlen(text) + 1;
+    char *both = malloc(name_size + text_size);
+    if (!both)
+        return false;
+    node->name = memcpy(both, name, name_size);
+    node->text = memcpy(both + name_size, text, text_size);
+    return true;
+}
+
+static void free_texts(const struct node *node)
+{
+    secret_wipe(node->text, strlen(node->text));
+    free(node->name);
+}
+
+bool node_rewrite(struct node *node, const char *name, const char *text, struct error *error)
+{
+    const struct node old = *node;
+    if (!store_texts(node, name, text))
+        return fail_no_memory(error);
+    free_texts(&old);
+    return true;
+}
+
 bool record_add(struct record *record, enum node_kind kind, const char *text,
                 struct source_position place, struct error *error)
 {
     const char *name = place.label ? place.label : "";
-    const size_t name_size = strlen(name) + 1, text_size = strlen(text) + 1;
-    record->bytes += name_size + text_size;
+    record->bytes += strlen(name) + 1 + strlen(text) + 1;
     if (!check_limits(record, kind, place.line, error))
         return false;
-    char *both = make_room(record) ? malloc(name_size + text_size) : NULL;
-    if (!both)
+    struct node node = {kind,
+                        .parent = record->open,
+                        .depth = record->depth,
+                        .end = record->count + 1,
+                        .line = place.line,
+                        .column = place.column};
+    if (!make_room(record) || !store_texts(&node, name, text))
         return fail_no_memory(error);
 
     const size_t index = record->count++;
-    record->node[index] = (struct node){kind,
-                                        memcpy(both, name, name_size),
-                                        memcpy(both + name_size, text, text_size),
-                                        .parent = record->open,
-                                        .depth = record->depth,
-                                        .end = index + 1,
-                                        .line = place.line,
-                                        .column = place.column};
-    if (node_is_container(&record->node[index])) {
+    record->node[index] = node;
+    if (node_is_container(&node)) {
         record->open = index;
         record->depth++;
     }
@@ -78,10 +102,8 @@ void record_close(struct record *record)
 
 void record_empty(struct record *record)
 {
-    for (size_t i = 0; i < record->count; i++) {
-        secret_wipe(record->node[i].text, strlen(record->node[i].text));
-        free(record->node[i].name);
-    }
+    for (size_t i = 0; i < record->count; i++)
+        free_texts(&record->node[i]);
     record->count = record->bytes = record->open = record->depth = 0;
 }
 

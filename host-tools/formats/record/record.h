@@ -65,6 +65,8 @@ bool record_add(struct record *record, enum node_kind kind, const char *text,
                 struct source_position place, struct error *error);
 /* Opens the root, as a mapping. */
 bool record_begin(struct record *record, size_t line, struct error *error);
+/* Gives a value another name and text. They may point into its present ones. */
+bool node_rewrite(struct node *node, const char *name, const char *text, struct error *error);
 void record_close(struct record *record);
 /* Makes a card of each subscriber in the record, and empties it. */
 bool record_end(struct record *record, struct error *error);

@@ -7,6 +7,10 @@
 bool record_name_fields(struct record *record, struct error *error);
 /* Marks the mappings that each stand for one subscriber. */
 void record_find_subscribers(struct record *record);
+/* A record without a subscriber may have texts that are files, each to be read in its own format.
+ */
+bool record_embeds_files(const struct record *record);
+bool record_read_embedded(struct record *record, struct error *error);
 /* Puts a value into the import, in the form that its setting takes. `core` may be NULL. */
 bool record_put(const struct record *record, const struct node *node, const struct core *core,
                 struct error *error);

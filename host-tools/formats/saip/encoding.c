@@ -3,13 +3,13 @@
 #include "apdu/base/hex.h"
 #include "apdu/tlv.h"
 #include "formats/saip/elements.h"
+#include "formats/text/base64.h"
 
 #include <ctype.h>
 #include <string.h>
 
 enum {
     HEX_BITS = 4,
-    BASE64_BITS = 6,
 };
 
 struct decoder {
@@ -26,14 +26,6 @@ bool package_has_start(struct bytes start)
     tlv_read_length(&in);
     /* The header opens with its major version. */
     return (tag == TAG_PACKAGE_HEADER && read_u16(&in) == 0x8001) || tag == TAG_BOUND_PACKAGE;
-}
-
-/* RFC 4648 4 and 5. -1 for any other character. */
-static int base64_digit(char c)
-{
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    const char *found = strchr(digits, c == '-' ? '+' : c == '_' ? '/' : c);
-    return found ? (int)(found - digits) : -1;
 }
 
 /* No package starts with a hex digit in base64. */

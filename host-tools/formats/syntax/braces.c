@@ -130,6 +130,17 @@ bool libconfig_read(struct import *import, struct error *error)
     return read;
 }
 
+bool braces_open_file(const struct source *source)
+{
+    const char *code = source_first_code(source), *rest = code;
+    while (isalnum((unsigned char)*rest) || *rest == '_')
+        rest++;
+    if (*rest != ':')
+        return json_opens(code);
+    rest += 1 + strspn(rest + 1, " \t");
+    return (*rest == '[' && !strchr(rest, ']')) || (*rest == '{' && !strchr(rest, '}'));
+}
+
 /* What follows db.subscribers.insertOne( and its like; NULL in any other text. */
 static const char *after_insert(const char *text)
 {
@@ -182,6 +193,8 @@ bool json_read(struct import *import, struct error *error)
 /* Above the first object there may be comments, prompts and titles, but no other syntax. */
 bool json_recognise(const struct source *source)
 {
+    if (json_opens(source_first_code(source)))
+        return true;
     for (size_t i = 0; i < source->head_count; i++) {
         const char *line = source->head[i] + strspn(source->head[i], " \t");
         if (json_opens(line) || after_insert(line))

@@ -12,6 +12,7 @@ struct census {
     size_t equations;  /* name = value, and [section] */
     size_t entries;    /* name: value */
     size_t statements; /* those that end as libconfig's do */
+    size_t items;      /* those equations that are items of a YAML list */
     size_t rows;       /* a key that nothing names */
 };
 
@@ -33,6 +34,7 @@ static void count_line(struct census *census, const char *line)
         census->entries++;
     else if (hex_looks_like_key(line) && isalnum((unsigned char)*line))
         census->rows++;
+    census->items += *sign == '=' && strncmp(line, "- ", 2) == 0;
     census->statements += strncmp(line, "/*", 2) == 0 ||
                           (end > line && (end[-1] == ';' || (*sign == '=' && end[-1] == '{')));
 }
@@ -48,11 +50,27 @@ static struct census take_census(const struct source *source)
     return census;
 }
 
+/* A file that starts as "ues: [" is YAML, unless it has C's comments or ends with a comma. */
+static bool is_braced_as_c(const struct source *source)
+{
+    bool has_comment = false, ends_with_comma = false;
+    for (size_t i = 0; i < source->head_count; i++) {
+        const char *line = source->head[i] + strspn(source->head[i], " \t");
+        if (!*line || *line == '#')
+            continue;
+        has_comment |= *line == '/' || strstr(line, " //") || strstr(line, " /*");
+        ends_with_comma = strchr("]}", *line) && strcmp(line + strspn(line, "]} "), ",") == 0;
+    }
+    return braces_open_file(source) &&
+           (has_comment || (ends_with_comma && source->head_count < HEAD_LINES_MAX));
+}
+
 bool config_recognise(const struct source *source)
 {
     const struct census census = take_census(source);
+    const size_t equations = census.equations - (census.entries > 0 ? census.items : 0);
     return census.rows == 0 &&
-           (census.equations > census.entries || census.statements > 1 ||
+           (equations > census.entries || is_braced_as_c(source) || census.statements > 1 ||
             source_head_starts(source, "/*") || source_head_starts(source, "[usim]"));
 }
 
@@ -135,6 +153,7 @@ static bool ini_read(struct import *import, struct error *error)
 
 bool config_read(struct import *import, struct error *error)
 {
-    return take_census(import->source).statements > 0 ? libconfig_read(import, error)
-                                                      : ini_read(import, error);
+    if (take_census(import->source).statements > 0 || braces_open_file(import->source))
+        return libconfig_read(import, error);
+    return ini_read(import, error);
 }

@@ -7,6 +7,9 @@
 bool json_recognise(const struct source *source);
 bool json_read(struct import *import, struct error *error);
 
+/* Whether the file starts, comments aside, as JSON does or with an open "name: [". */
+bool braces_open_file(const struct source *source);
+
 bool yaml_recognise(const struct source *source);
 bool yaml_read(struct import *import, struct error *error);
 
