@@ -99,13 +99,23 @@ static EVP_PKEY *make_p256(const struct ecies_key *key)
     return made;
 }
 
+/* Open5GS reads a P-256 key only in the form of RFC 5915, with the public point uncompressed. */
+static bool write_key(BIO *out, EVP_PKEY *made, const struct ecies_key *key)
+{
+    if (!key->has_private)
+        return PEM_write_bio_PUBKEY(out, made);
+    if (key->scheme == SUCI_PROFILE_A)
+        return PEM_write_bio_PrivateKey(out, made, NULL, NULL, 0, NULL, NULL);
+    return EVP_PKEY_set_utf8_string_param(made, OSSL_PKEY_PARAM_EC_POINT_CONVERSION_FORMAT,
+                                          OSSL_PKEY_EC_POINT_CONVERSION_FORMAT_UNCOMPRESSED) &&
+           PEM_write_bio_PrivateKey_traditional(out, made, NULL, NULL, 0, NULL, NULL);
+}
+
 bool ecies_key_to_pem(const struct ecies_key *key, char pem[PEM_KEY_SIZE])
 {
     EVP_PKEY *made = key->scheme == SUCI_PROFILE_A ? make_x25519(key) : make_p256(key);
     BIO *out = made ? BIO_new(BIO_s_secmem()) : NULL;
-    const bool written =
-        out && (key->has_private ? PEM_write_bio_PrivateKey(out, made, NULL, NULL, 0, NULL, NULL)
-                                 : PEM_write_bio_PUBKEY(out, made));
+    const bool written = out && write_key(out, made, key);
     const int len = written ? BIO_read(out, pem, PEM_KEY_SIZE - 1) : 0;
     pem[len > 0 ? len : 0] = '\0';
     BIO_free(out);

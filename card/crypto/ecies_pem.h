@@ -17,5 +17,5 @@ struct ecies_key {
 
 /* Takes a public or an unencrypted private key, of X25519 or P-256. P-256 comes out compressed. */
 bool ecies_key_from_pem(struct bytes pem, struct ecies_key *key);
-/* Writes the private key as PKCS #8 if there is one, or else the public key. */
+/* Writes the private key (X25519 as PKCS #8, P-256 as RFC 5915), or else the public key. */
 bool ecies_key_to_pem(const struct ecies_key *key, char pem[PEM_KEY_SIZE]);

@@ -1,5 +1,6 @@
 """SUCI keys as PEM, against the openssl command."""
 
+from base64 import b64decode
 from pathlib import Path
 
 import pytest
@@ -35,9 +36,23 @@ def test_a_key_is_read_used_and_written_again(scheme):
     Path("out.key").write_text(vuicc(*write, "--secrets").stdout)
     assert "is valid" in openssl("pkey", "-in", "out.key", "-check", "-noout")
     assert public_of("-in", "out.key") == public
+    # Open5GS takes only the very form that these commands make.
+    assert Path("hn.key").read_text().endswith(Path("out.key").read_text())
     for command in (write, ("export", "my.card", "--format", "pem")):
         Path("out.pub").write_text(vuicc(*command).stdout)
         assert public_of("-pubin", "-in", "out.pub") == public
+
+
+def test_a_p256_key_is_written_with_its_leading_zeros_and_the_whole_point():
+    scalar = "00" * 31 + "01"  # so the public key is the generator, of SEC 2 clause 2.4.2
+    vuicc("new", "my.card", "--network", "lab.net")
+    vuicc("network", "set", "lab.net", IMSI, f"suci-private-key=b:1:{scalar}")
+    first, *body, _ = vuicc("network", "pem", "lab.net", "b:1", "--secrets").stdout.splitlines()
+    assert first == "-----BEGIN EC PRIVATE KEY-----"
+    assert b64decode("".join(body)).hex() == (
+        f"30770201010420{scalar}a00a06082a8648ce3d030107a14403420004"
+        "6b17d1f2e12c4247f8bce6e563a440f277037d812deb33a0f4a13945d898c296"
+        "4fe342e2fe1a7f9b8ee7eb4a7c0f9e162bce33576b315ececbb6406837bf51f5")
 
 
 @pytest.mark.parametrize("words", [("-algorithm", "ED25519"),
