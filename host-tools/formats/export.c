@@ -1,5 +1,6 @@
 #include "formats/export.h"
 
+#include "apdu/base/digits.h"
 #include "apdu/base/names.h"
 #include "apdu/base/printable.h"
 #include "apdu/mcc.h"
@@ -77,20 +78,40 @@ static bool add_columns(struct export *export, const struct pairs *card, struct 
     return added;
 }
 
-static bool check_for_core(const struct core *core, const struct pairs *card, struct error *error)
+static bool check_for_core(struct export *export, const struct pairs *card, struct error *error)
 {
+    const struct format *format = export->format;
+    const struct core *core = format->core;
     uint64_t sqn;
     json_t *kept = core_fields_of(card, core, error);
-    const bool fits = kept && (!core->sqn_is_next || core_next_sqn(card, &sqn, error));
+    const bool fits = kept && (!core->sqn_is_next || core_next_sqn(card, &sqn, error)) &&
+                      (!format->check || format->check(export, card, error));
     json_decref(kept);
     return fits || fail_in(error, "card %s", pairs_get(card, "imsi"));
+}
+
+/* Such a core adds one SEQ for each vector, and may add one to IND as well. */
+static bool outruns_window(const struct core *core, const struct pairs *card)
+{
+    uint64_t delta;
+    return core && core->sqn_is_next &&
+           names_match(export_value(card, "sqn-check", ""), "window") &&
+           decimal_decode(export_value(card, "sqn-delta", "off"), SQN_STEP, &delta);
+}
+
+static const char *advice_for(const struct format *format, const struct pairs *card)
+{
+    const char *advice = format->advise ? format->advise(card) : NULL;
+    if (!advice && outruns_window(format->core, card))
+        return "needs an sqn-delta of at least 33: the core's SQN rises by that much";
+    return advice;
 }
 
 /* Of a run of cards with the same advice, only the first is named. */
 static void advise(struct export *export, const struct pairs *card)
 {
     char line[SETTING_TEXT_SIZE];
-    const char *advice = export->format->advise ? export->format->advise(card) : NULL;
+    const char *advice = advice_for(export->format, card);
     if (!advice || advice == export->advice)
         return;
     export->advice = advice;
@@ -108,7 +129,7 @@ static bool survey(struct export *export, const struct pairs *card, struct error
     if (!export->format->algorithms)
         return add_columns(export, card, error);
     advise(export, card);
-    return !export->format->core || check_for_core(export->format->core, card, error);
+    return !export->format->core || check_for_core(export, card, error);
 }
 
 static bool write_card(struct export *export, const struct pairs *card, struct error *error)
@@ -227,6 +248,7 @@ bool export_cards(struct export *export, const char *name, struct error *error)
     if (done && export->format->write_head)
         export->format->write_head(export);
     done = done && run_pass((struct pass){export, name, write_card}, error);
+    json_decref(export->holders);
     pairs_clear(&export->columns);
     pairs_clear(&export->defaults);
     return done;

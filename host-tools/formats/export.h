@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 struct format;
+struct json_t;
 
 typedef bool export_visitor(void *context, const struct pairs *card, struct error *error);
 
@@ -25,9 +26,10 @@ struct export
     bool secrets;
     void (*warn)(const char *text);
     struct export_source from;
-    const char *advice;    /* the last that was given */
-    struct pairs defaults; /* without the secrets, which are written whatever their value */
-    struct pairs columns;  /* the settings in which some card departs from those */
+    const char *advice;     /* the last that was given */
+    struct pairs defaults;  /* without the secrets, which are written whatever their value */
+    struct pairs columns;   /* the settings in which some card departs from those */
+    struct json_t *holders; /* the IMSI that has each static address; a format's check makes it */
 };
 
 /*

@@ -3,10 +3,12 @@
 #include "apdu/base/names.h"
 #include "apdu/base/printable.h"
 #include "apdu/bcd.h"
+#include "card/settings.h"
 #include "formats/format.h"
 #include "formats/record/cores.h"
 #include "formats/syntax/table.h"
 
+#include <arpa/inet.h>
 #include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
@@ -101,6 +103,42 @@ static const char *kept_cell(json_t *kept, const char *heading, const char *othe
     return otherwise;
 }
 
+/* NULL if the core is to choose one. */
+static const char *static_address(json_t *kept)
+{
+    const char *address = kept_cell(kept, "IP_alloc", "dynamic");
+    return !*address || names_match(address, "dynamic") ? NULL : address;
+}
+
+static bool reserve_address(struct export *export, const char *address, const char *imsi,
+                            struct error *error)
+{
+    static const char remedy[] = "change IP_alloc in its " CORE_FIELDS;
+    struct in_addr parsed;
+    if (inet_pton(AF_INET, address, &parsed) != 1)
+        return fail(error, ERROR_INPUT, "its static address is no IPv4 address; %s", remedy);
+    if (!export->holders)
+        export->holders = json_object();
+    const char *holder = json_string_value(json_object_get(export->holders, address));
+    if (holder)
+        return fail(error, ERROR_INPUT, "card %s has its address %s too; %s", holder, address,
+                    remedy);
+    return json_object_set_new(export->holders, address, json_string(imsi)) == 0 ||
+           fail_no_memory(error);
+}
+
+/* One bad or repeated address makes srsEPC refuse the whole file. */
+static bool check_address(struct export *export, const struct pairs *card, struct error *error)
+{
+    json_t *kept = core_fields_of(card, &srsepc_core, error);
+    if (!kept)
+        return false;
+    const char *address = static_address(kept);
+    const bool fits = !address || reserve_address(export, address, pairs_get(card, "imsi"), error);
+    json_decref(kept);
+    return fits;
+}
+
 /* The file wants an OPc even where XOR has no use for one. */
 static bool write_card(const struct export *export, const struct pairs *card, struct error *error)
 {
@@ -111,18 +149,21 @@ static bool write_card(const struct export *export, const struct pairs *card, st
         core_next_sqn(card, &sqn, error) ? core_fields_of(card, &srsepc_core, error) : NULL;
     if (!kept)
         return false;
+    const char *address = static_address(kept);
     snprintf(name, sizeof name, "ue%s", imsi);
     fprintf(export->out, "%s,%.3s,%s,%s,opc,%s,%s,%012" PRIx64 ",%s,%s\n",
             kept_cell(kept, "Name", name), pairs_get(card, "algo"), imsi, pairs_get(card, "k"),
             export_value(card, "opc", "00000000000000000000000000000000"),
             export_value(card, "amf", "8000"), sqn, kept_cell(kept, "QCI", "9"),
-            kept_cell(kept, "IP_alloc", "dynamic"));
+            address ? address : "dynamic");
     json_decref(kept);
     return true;
 }
 
 static const char *advise(const struct pairs *card)
 {
+    if (strlen(pairs_get(card, "imsi")) < IMSI_MAX_DIGITS)
+        return "needs an IMSI of 15 digits: srsEPC pads a shorter one with zeros";
     return export_checks_xor_sqn(card) ? "needs sqn-check=off: srsEPC cannot resynchronise XOR"
                                        : NULL;
 }
@@ -136,5 +177,6 @@ const struct format srsepc_format = {
     .write_head = write_head,
     .algorithms = (const char *const[]){"milenage", "xor", NULL},
     .core = &srsepc_core,
+    .check = check_address,
     .advise = advise,
 };

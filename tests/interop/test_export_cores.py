@@ -6,7 +6,7 @@ import pytest
 import yaml
 from auc_gen import RAND
 from harness import K, OPC, peer, run, vuicc, vuicc_json
-from subscribers import A, load
+from subscribers import A, B, load
 
 CARD = (f"imsi={A}", f"k={K}", f"opc={OPC}")
 
@@ -67,6 +67,42 @@ def test_srsepc_keeps_name_qci_and_address():
     row = f"phone,mil,{A},{K},opc,{OPC},9001,000000001234,7,172.16.0.2"
     load(row)
     assert export("srsepc").stdout.splitlines()[1] == row
+
+
+def srsepc_row(imsi, address):
+    return f"phone,mil,{imsi},{K},opc,{OPC},9001,000000001234,7,{address}\n"
+
+
+@pytest.mark.parametrize("address, complaint", [
+    ("172.16.0.2", f"card {A} has its address 172.16.0.2 too"),
+    ("172.16.0.256", "no IPv4 address"),
+    ("2001:db8::2", "no IPv4 address"),
+])
+def test_an_address_that_stops_srsepc_is_refused(address, complaint):
+    load(srsepc_row(A, "172.16.0.2") + srsepc_row(B, address))
+    done = export("srsepc", status=2)
+    assert complaint in done.stderr and not done.stdout
+    vuicc("set", f"bank.db:{B}", 'core-fields={"srsepc": {"IP_alloc": "172.16.0.3"}}')
+    assert export("srsepc").stdout.endswith(",172.16.0.3\n")
+
+
+def test_srsepc_gets_dynamic_in_its_own_spelling():
+    load(srsepc_row(A, "Dynamic") + srsepc_row(B, "Dynamic"))
+    assert export("srsepc").stdout.endswith(srsepc_row(A, "dynamic") + srsepc_row(B, "dynamic"))
+
+
+def test_srsepc_needs_an_imsi_of_15_digits():
+    vuicc("new", "bank.db", f"imsi={A[:14]}")
+    assert "needs an IMSI of 15 digits" in export("srsepc").stderr
+
+
+@pytest.mark.parametrize("name", ["srsepc", "open5gs"])
+def test_a_window_too_narrow_for_the_core_gets_a_warning(name):
+    vuicc("new", "bank.db", *CARD, "sqn-check=window", "sqn-delta=32")
+    assert "needs an sqn-delta of at least 33" in export(name).stderr
+    assert not accepts("bank.db", 33)
+    vuicc("set", "bank.db", "sqn-delta=33")
+    assert export(name).stderr == "" and accepts("bank.db", 33)
 
 
 def test_open5gs_keeps_its_slices():
