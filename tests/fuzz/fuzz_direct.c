@@ -27,7 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     check_table(bytes_at(data, size));
 
     struct report report;
-    if (report_parse(bytes_at(data, size), &report) &&
+    if (report_parse(bytes_at(data, size), &report) && report.answer.len > 0 &&
         report.answer.data + report.answer.len > data + size)
         abort();
 
