@@ -110,6 +110,13 @@ FILES = {
         f"  ue{imsi[-1]}:\n    environment:\n    - DEBUG\n    - MCC=001\n    - MNC=01\n"
         f"    - MSIN={imsi[5:]}\n    - KEY={k}\n    - OP={opc}\n    - OP_TYPE=OPC\n"
         for imsi, (k, opc) in BOTH.items()), BOTH, {}),
+    "names and values": ("yaml", "containers:\n" + "".join(
+        "- name: ue\n  env:\n  - {name: POD, valueFrom: {fieldRef: {fieldPath: metadata.name}}}\n"
+        f"  - {{name: IMSI, value: '{imsi}'}}\n  - {{value: {k}, name: KEY}}\n"
+        f"  - {{name: OP, value: {opc}}}\n  - {{name: OP_TYPE, value: OPC}}\n"
+        for imsi, (k, opc) in BOTH.items()), BOTH, {}),
+    "long, with a last comma": ("ini", f'ue_db: [\n{{\nimsi: "{A}", K: "{K}", opc: "{OPC}"\n}},\n'
+                                       + "{\n},\n" * 60 + "],\n", ONE, {}),
     "embedded INI": ("yaml", embedded(f"imsi={A}\nk={K}\nop={OP}\n"), ONE, {}),
     "embedded YAML": ("yaml", embedded(f"imsi: '{A}'\nk: {K}\nop: {OP}\n"), ONE, {}),
     "embedded beside its own": ("yaml", embedded(f"imsi: '{B}'\nk: {K2}\n")

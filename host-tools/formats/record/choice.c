@@ -331,7 +331,7 @@ bool record_end(struct record *record, struct error *error)
     if (record->count == 0)
         return true;
     record->import->has_names = !record->label;
-    bool done = record_name_fields(record, error);
+    bool done = record_map_environments(record, error) && record_name_fields(record, error);
     if (done)
         record_find_subscribers(record);
     if (done && record->node->subscribers > 0)

@@ -3,6 +3,8 @@
 
 #include "formats/record/record.h"
 
+/* Turns each list of variables that has an IMSI into the mapping that it stands for. */
+bool record_map_environments(struct record *record, struct error *error);
 /* Gives each value its meaning, by its name or by the user's map. */
 bool record_name_fields(struct record *record, struct error *error);
 /* Marks the mappings that each stand for one subscriber. */

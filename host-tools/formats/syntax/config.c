@@ -50,19 +50,23 @@ static struct census take_census(const struct source *source)
     return census;
 }
 
-/* A file that starts as "ues: [" is YAML, unless it has C's comments or ends with a comma. */
+/*
+ * A file that starts as "ues: [" is YAML, unless it has C's comments, ends with a comma, or has a
+ * "}," that is not indented.
+ */
 static bool is_braced_as_c(const struct source *source)
 {
-    bool has_comment = false, ends_with_comma = false;
+    bool is_c = false, ends_with_comma = false;
     for (size_t i = 0; i < source->head_count; i++) {
         const char *line = source->head[i] + strspn(source->head[i], " \t");
         if (!*line || *line == '#')
             continue;
-        has_comment |= *line == '/' || strstr(line, " //") || strstr(line, " /*");
+        is_c |= *line == '/' || strstr(line, " //") || strstr(line, " /*") ||
+                strncmp(source->head[i], "},", 2) == 0;
         ends_with_comma = strchr("]}", *line) && strcmp(line + strspn(line, "]} "), ",") == 0;
     }
     return braces_open_file(source) &&
-           (has_comment || (ends_with_comma && source->head_count < HEAD_LINES_MAX));
+           (is_c || (ends_with_comma && source->head_count < HEAD_LINES_MAX));
 }
 
 bool config_recognise(const struct source *source)

@@ -161,51 +161,12 @@ static bool take_node(struct reading *reading, const yaml_event_t *event)
     return taken;
 }
 
-/* Copies the NAME of NAME=VALUE, and returns the VALUE. */
-static const char *split_variable(const char *text, char name[NAME_SIZE])
-{
-    const size_t len = strcspn(text, "=");
-    snprintf(name, NAME_SIZE, "%.*s", (int)min_size(len, NAME_SIZE), text);
-    return text + len + (text[len] == '=');
-}
-
-static bool is_subscriber_environment(const struct record *record)
-{
-    bool has_identity = false;
-    for (size_t i = record->open + 1; i < record->count; i++) {
-        char name[NAME_SIZE];
-        const char *value = split_variable(record->node[i].text, name);
-        if (node_is_container(&record->node[i]))
-            return false;
-        has_identity |= *value && field_is_identity(field_meaning(name).field);
-    }
-    return has_identity;
-}
-
-/* A compose file's list of NAME=VALUE means the same as a mapping. */
-static bool map_environment(struct record *record, struct error *error)
-{
-    if (record->node[record->open].kind != NODE_LIST || !is_subscriber_environment(record))
-        return true;
-    record->node[record->open].kind = NODE_MAPPING;
-    for (size_t i = record->open + 1; i < record->count; i++) {
-        char name[NAME_SIZE];
-        const char *value = split_variable(record->node[i].text, name);
-        record->node[i].kind = NODE_WORD;
-        if (!node_rewrite(&record->node[i], name, value, error))
-            return false;
-    }
-    return true;
-}
-
 static bool take_end(struct reading *reading)
 {
     if (reading->record.depth == 0) {
         reading->in_outer_list = false;
         return true;
     }
-    if (!map_environment(&reading->record, reading->error))
-        return false;
     record_close(&reading->record);
     if (reading->record.depth > 0)
         return true;
