@@ -1,9 +1,11 @@
 /* Open5GS's subscriber documents, as mongoexport writes and mongoimport takes them. */
+#include "card/settings.h"
 #include "formats/format.h"
 #include "formats/record/cores.h"
 #include "formats/syntax/syntax.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 enum {
     /* As Open5GS's own tools set them: 1 Gbit/s, and one IPv4v6 session of the default class */
@@ -75,6 +77,18 @@ static bool write_card(const struct export *export, const struct pairs *card, st
     return true;
 }
 
+/* The mongo shell prints [Object] or [Array] for what lies too deep, such as a PCC rule's QoS. */
+static bool check_whole(struct export *export, const struct pairs *card, struct error *error)
+{
+    (void)export;
+    const char *kept = export_value(card, CORE_FIELDS, "");
+    if (strstr(kept, "[\"Object\"]") || strstr(kept, "[\"Array\"]"))
+        return fail(error, ERROR_INPUT,
+                    "the mongo shell cut its fields short; import mongoexport's output instead, "
+                    "or set " CORE_FIELDS "={}");
+    return true;
+}
+
 static bool recognise(const struct source *source)
 {
     return json_recognise(source) && source_head_holds(source, "imsi") &&
@@ -89,4 +103,5 @@ const struct format open5gs_format = {
     .write = write_card,
     .algorithms = (const char *const[]){"milenage", NULL},
     .core = &open5gs_core,
+    .check = check_whole,
 };

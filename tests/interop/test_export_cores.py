@@ -116,6 +116,16 @@ def test_open5gs_keeps_its_slices():
     assert document.items() <= json.loads(export("open5gs").stdout).items()
 
 
+@pytest.mark.parametrize("rule", ["{ qos: [Object] }", "{ flow: [Array] }", "[Object]"])
+def test_open5gs_gets_no_rule_that_the_shell_cut_short(rule):
+    load(f"{{ imsi: '{A}', security: {{ k: '{K}', opc: '{OPC}' }},\n"
+         f"  slice: [ {{ sst: 1, session: [ {{ pcc_rule: [ {rule} ] }} ] }} ] }}\n")
+    done = export("open5gs", status=2)
+    assert "cut its fields short" in done.stderr and not done.stdout
+    vuicc("set", "bank.db", "core-fields={}")
+    assert json.loads(export("open5gs").stdout)["slice"][0]["session"][0]["pcc_rule"] == []
+
+
 def test_ueransim_keeps_its_sessions():
     text = (f"supi: imsi-{A}\nkey: '{K}'\nop: '{OPC}'\nopType: OPC\nimei: '035'\ngnbSearchList:\n"
             "  - 10.0.0.7\nsessions:\n  - {type: IPv4, apn: ims, slice: {sst: 2, sd: 0x010203}}\n"
