@@ -75,23 +75,6 @@ bool database_prepare_commit(struct database *database, struct error *error)
     return database_succeeded(database, sqlite3_db_cacheflush(database->handle), error);
 }
 
-void database_flush_log(struct database *database)
-{
-    sqlite3_wal_checkpoint(database->handle, "main");
-}
-
-/* Writers wait meanwhile, so a long reader is not waited for. */
-void database_empty_log(struct database *database)
-{
-    enum {
-        READER_WAIT_MS = 1000
-    };
-    database_flush_log(database);
-    sqlite3_busy_timeout(database->handle, READER_WAIT_MS);
-    sqlite3_wal_checkpoint_v2(database->handle, "main", SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
-    database_set_waiter(database, NULL);
-}
-
 bool database_set_sync(struct database *database, bool sync, struct error *error)
 {
     return database_execute(
@@ -106,6 +89,7 @@ static int call_waiter(void *context, int tries)
 
 void database_set_waiter(struct database *database, const struct waiter *waiter)
 {
+    database->waiter = waiter;
     if (waiter)
         sqlite3_busy_handler(database->handle, call_waiter, (void *)waiter);
     else

@@ -104,8 +104,7 @@ bool database_end(struct database *database, bool keep, struct error *error);
 bool database_prepare_commit(struct database *database, struct error *error);
 /* Moves the log into the file, as far as readers allow. What was committed is then on the disk. */
 void database_flush_log(struct database *database);
-/* Also cuts the log, whose old pages hold what was deleted. It waits a second for other processes.
- */
+/* Also cuts the log, whose old pages hold what was deleted. It waits a second for others. */
 void database_empty_log(struct database *database);
 /* Several statements without parameters, such as a schema. */
 bool database_execute(struct database *database, const char *sql, struct error *error);

@@ -39,11 +39,17 @@ struct database {
     struct new_file *new_file; /* if this process makes the file */
     int unwritable;            /* why, as a status of SQLite, or SQLITE_OK */
     bool is_shared_with_older; /* so it must not be migrated */
+    const struct waiter *waiter;
+    int frames_at_last_try; /* to start the log afresh by force */
 };
 
 /* database.c */
 const struct statement *database_statement(struct database *database, const char *sql, int *status);
 void database_disconnect(struct database *database);
+
+/* checkpoint.c */
+/* From now on a commit that finds the log long moves it into the file. */
+void database_start_checkpoints(struct database *database);
 
 /* status.c */
 void database_error(const struct database *database, int status, struct error *error);

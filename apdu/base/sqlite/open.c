@@ -169,6 +169,7 @@ static bool examine_file(struct database *database, struct error *error)
  */
 static bool set_rules(struct database *database, struct error *error)
 {
+    database_start_checkpoints(database);
     return database_execute(database,
                             database->unwritable ? "PRAGMA query_only = ON"
                                                  : "PRAGMA journal_size_limit = 5242880",
