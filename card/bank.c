@@ -4,7 +4,7 @@
 #include "card/profile/file_format.h"
 #include "card/profile/identity.h"
 #include "card/profile/profile.h"
-#include "card/store/open_bank.h"
+#include "card/store/card_name.h"
 
 #include <stdlib.h>
 
@@ -108,4 +108,25 @@ bool bank_holds_several(const char *name)
         open_bank_put(bank);
     }
     return count > 1;
+}
+
+struct open_bank *bank_freeze(const char *name, struct error *error)
+{
+    struct open_bank *bank = open_bank_named(name, imsi_in_name(name), &card_file_format, error);
+    if (!bank)
+        return NULL;
+    const bool frozen = database_begin_reading(open_bank_enter(bank), error);
+    open_bank_leave(bank);
+    if (!frozen)
+        open_bank_put(bank);
+    return frozen ? bank : NULL;
+}
+
+void bank_thaw(struct open_bank *bank)
+{
+    if (!bank)
+        return;
+    database_end(open_bank_enter(bank), false, &(struct error){0});
+    open_bank_leave(bank);
+    open_bank_put(bank);
 }

@@ -4,6 +4,7 @@
 #include "card/card.h"
 #include "card/settings.h"
 
+struct open_bank;
 struct store;
 
 /* A card file in the making, which appears whole or not at all. Memory does not grow with it. */
@@ -33,6 +34,13 @@ bool bank_list(const char *path,
                void *context, struct error *error);
 /* Whether CARD names a whole file of several cards. */
 bool bank_holds_several(const char *name);
+
+/*
+ * Until it is thawed, this process sees the file of CARD as it is now, and must not change it.
+ * Thawing takes NULL.
+ */
+struct open_bank *bank_freeze(const char *name, struct error *error);
+void bank_thaw(struct open_bank *bank);
 
 /* Opens CARD to look at it, even while another process powers it. It stores nothing. */
 struct card *card_inspect(const char *name, struct error *error);

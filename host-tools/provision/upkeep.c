@@ -12,13 +12,8 @@
 static bool describe_subscriber(struct network *network, const char *imsi, bool secrets,
                                 struct pairs *settings, struct error *error)
 {
-    /* One transaction shows one state, and spares each query its locks. */
-    if (!query_run(network->database, "BEGIN DEFERRED", NO_VALUES, error))
-        return false;
     json_t *shown = network_show(network, imsi, secrets, error), *value;
-    bool described =
-        query_run(network->database, "COMMIT", NO_VALUES, shown ? error : &(struct error){0}) &&
-        shown;
+    bool described = shown;
     const char *name;
     json_object_foreach (shown, name, value)
         if (described && json_is_string(value) && setting_exists(name))

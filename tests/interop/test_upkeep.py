@@ -276,3 +276,18 @@ def test_jobs_run_each_card_once_and_are_timed():
     assert rows("lab.net", "SELECT DISTINCT sqn >> 5 FROM subscriber") == [(1,)]
     assert "p99" in vuicc(*command, status=1).stdout.splitlines()[-1]
     assert "--jobs" in vuicc(*command, "--trace", status=2).stderr
+
+
+@pytest.mark.parametrize("name, change", [
+    ("bank", ["remove", f"bank:{imsi(450)}"]), ("bank", ["set", "bank", "--all", "amf=9000"]),
+    ("lab.net", ["network", "remove", "lab.net", imsi(450)])])
+def test_an_export_is_of_one_moment(spawn, name, change):
+    """The pipe is so small that the export stands still long before the card that changes."""
+    vuicc("new", "bank", f"imsi={imsi(1)}", "--count", "500", NET)
+    command = ["export", name, "--format=hostapd", "--secrets"]
+    before = vuicc(*command).stdout
+    export = spawn(VUICC, *command, stdout=subprocess.PIPE, text=True, pipesize=4096)
+    first = export.stdout.readline()
+    vuicc(*change)
+    assert (first + export.stdout.read(), export.wait(30)) == (before, 0)
+    assert vuicc(*command).stdout != before

@@ -58,6 +58,14 @@ bool database_begin(struct database *database, struct error *error)
     return true;
 }
 
+bool database_begin_reading(struct database *database, struct error *error)
+{
+    if (!query_run(database, "BEGIN DEFERRED", NO_VALUES, error))
+        return false;
+    database->depth++;
+    return true;
+}
+
 bool database_end(struct database *database, bool keep, struct error *error)
 {
     const bool nested = --database->depth > 0;

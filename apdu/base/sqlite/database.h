@@ -94,6 +94,8 @@ void database_set_waiter(struct database *database, const struct waiter *waiter)
 
 /* Takes the write lock at once, waiting for other processes. Transactions may nest. */
 bool database_begin(struct database *database, struct error *error);
+/* An outermost transaction that keeps nobody waiting. All its queries see one state of the file. */
+bool database_begin_reading(struct database *database, struct error *error);
 /*
  * Commits if `keep`, else rolls back. True only if it committed. If an inner transaction outgrew
  * the cache and is rolled back, the outer must be too: Debian's SQLite would log its commit

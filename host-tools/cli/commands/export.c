@@ -55,16 +55,31 @@ static bool list_subscribers(void *network, bool secrets, export_visitor *visit,
     return network_list(network, secrets, visit, context, error);
 }
 
-static bool export_file(struct export *export, const char *name, struct error *error)
+static bool export_bank(struct export *export, const char *name, struct error *error)
 {
-    if (!file_is_of_kind(name, NETWORK_FILE_ID))
-        return export_cards(export, name, error);
+    struct open_bank *frozen = bank_freeze(name, error);
+    const bool done = frozen && export_cards(export, name, error);
+    bank_thaw(frozen);
+    return done;
+}
+
+static bool export_network(struct export *export, const char *name, struct error *error)
+{
     struct network network = {0};
     export->from = (struct export_source){list_subscribers, &network};
-    const bool done = network_open(name, &network, error) && export_cards(export, name, error);
+    const bool done = network_open(name, &network, error) &&
+                      database_begin_reading(network.database, error) &&
+                      export_cards(export, name, error);
     export->from = (struct export_source){0};
     network_close(&network);
     return done;
+}
+
+/* Each shows one state of its file, whatever other processes change meanwhile. */
+static bool export_file(struct export *export, const char *name, struct error *error)
+{
+    return file_is_of_kind(name, NETWORK_FILE_ID) ? export_network(export, name, error)
+                                                  : export_bank(export, name, error);
 }
 
 static int run(const struct arguments *arguments, struct error *error)
