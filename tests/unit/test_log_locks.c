@@ -3,8 +3,12 @@
 
 #include "apdu/base/sqlite/query.h"
 
+#include <pthread.h>
 #include <sqlite3.h>
+#include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -193,6 +197,46 @@ static void test_the_log_starts_afresh_only_while_no_checkpoint_runs(void **stat
     database_close(ours);
 }
 
+static atomic_bool readers_stop;
+
+/* Two readers take turns, so that one always lags behind the log's end. */
+static void *lag_behind(void *path)
+{
+    sqlite3 *theirs[2] = {open_theirs(path), open_theirs(path)};
+    for (size_t turn = 0; !readers_stop; turn ^= 1) {
+        execute(theirs[turn], "BEGIN; SELECT 1 FROM counter LIMIT 1");
+        execute(theirs[turn ^ 1], "COMMIT");
+        usleep(1000);
+    }
+    sqlite3_close(theirs[0]);
+    sqlite3_close(theirs[1]);
+    return NULL;
+}
+
+static void test_the_log_starts_afresh_though_no_plain_checkpoint_can_end(void **state)
+{
+    struct error error;
+    const char *path = make_file("crowded");
+    struct database *ours = open_ours(path);
+    must_succeed(query_run(ours, RAISE_ALL, NO_VALUES, &error), &error);
+    pthread_t readers;
+    char *own_path = strdup(path);
+    pthread_create(&readers, NULL, lag_behind, own_path);
+    struct stat log;
+    off_t longest = 0;
+    for (size_t i = 0; i < 400; i++) {
+        must_succeed(query_run(ours, RAISE_ALL, NO_VALUES, &error), &error);
+        assert_int_equal(stat(scratch_path("crowded-wal"), &log), 0);
+        longest = log.st_size > longest ? log.st_size : longest;
+    }
+    readers_stop = true;
+    pthread_join(readers, NULL);
+    free(own_path);
+    /* The commits come to 42 MB, and 2 MB is usual. A busy machine may let that double again. */
+    assert_in_range(longest, 1, 20 << 20);
+    database_close(ours);
+}
+
 static pid_t start_writer(const char *path, uint64_t seed)
 {
     const pid_t child = fork();
@@ -241,6 +285,7 @@ int main(void)
         cmocka_unit_test(test_their_reader_keeps_its_state_while_our_commits_pass_checkpoints),
         cmocka_unit_test(test_a_write_that_fails_leaves_no_lock),
         cmocka_unit_test(test_the_log_starts_afresh_only_while_no_checkpoint_runs),
+        cmocka_unit_test(test_the_log_starts_afresh_though_no_plain_checkpoint_can_end),
         cmocka_unit_test(test_writers_in_several_processes_lose_nothing_to_checkpoints),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
