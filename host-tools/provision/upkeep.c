@@ -44,6 +44,18 @@ struct enroller {
     struct enrolled *count;
 };
 
+/* A card knows one HLR, by its key. */
+static bool enrol(void *context, const struct pairs *card, struct pairs *provision,
+                  struct error *error)
+{
+    struct enroller *enroller = context;
+    if (!enrolment_add(enroller->enrolment, card, provision, error))
+        return false;
+    const char *old = pairs_get(card, "pk-hlr-key"), *new = pairs_get(provision, "pk-hlr-key");
+    enroller->count->moved += old && new && !names_match(old, new);
+    return true;
+}
+
 static bool check_keys(struct enroller *enroller, const struct subscriber *subscriber,
                        struct error *error)
 {
@@ -100,20 +112,20 @@ static bool enrol_cards(struct enroller *enroller, const struct provision_listen
 }
 
 static bool open_files(struct enroller *enroller, const char *name, const char *network,
-                       struct issuer *issuer, struct error *error)
+                       const struct issuer *issuer, struct error *error)
 {
     return (enroller->cards = bank_cursor_open(name, error)) &&
            (enroller->editor =
                 bank_editor_open(bank_cursor_path(enroller->cards), issuer, error)) &&
-           (issuer->context = enroller->enrolment = enrolment_open(network, 0, error));
+           (enroller->enrolment = enrolment_open(network, 0, error));
 }
 
 bool enrol_stored_cards(const char *name, const char *network,
                         const struct provision_listener *listener, struct enrolled *enrolled,
                         struct error *error)
 {
-    struct issuer issuer = {.enrol = enrolment_add};
     struct enroller enroller = {.count = enrolled};
+    const struct issuer issuer = {.enrol = enrol, .context = &enroller};
     *enrolled = (struct enrolled){0};
     bool done = open_files(&enroller, name, network, &issuer, error);
     if (done)

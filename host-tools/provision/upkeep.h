@@ -8,6 +8,7 @@ struct network;
 
 struct enrolled {
     uint64_t added, known; /* the second were there already, with the same keys */
+    uint64_t moved;        /* those of the first that another network had enrolled */
 };
 
 /*

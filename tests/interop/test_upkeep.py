@@ -216,6 +216,20 @@ def test_enrol_takes_the_cards_that_the_network_lacks(spawn):
     assert [passed(procedure) for procedure in PROCEDURES] == [5] * len(PROCEDURES)
 
 
+def test_enrol_warns_of_cards_that_leave_another_network():
+    make_bank(NET)
+    vuicc("new", "bank", "--append")
+    assert "3 of them came from another" in vuicc("network", "enrol", "other.net", "bank").stderr
+    vuicc("network", "remove", "other.net", imsi(1))
+    assert "warning" not in vuicc("network", "enrol", "other.net", "bank").stderr
+
+
+def test_all_cards_of_an_empty_bank_do_not_pass():
+    vuicc("new", "bank", NET)
+    vuicc("remove", "bank", NET)
+    assert "holds no card" in vuicc("auth", "aka", "--card=bank", NET, "--all", status=2).stderr
+
+
 def test_a_removed_subscriber_leaves_no_row_even_if_it_was_damaged():
     make_bank("pmsi=on", NET)
     for procedure in PROCEDURES:

@@ -213,6 +213,10 @@ static bool enrol(struct network *unopened, const struct arguments *arguments, s
     if (done)
         console_note("enrolled %" PRIu64 " card%s; the network had %" PRIu64 " already",
                      count.added, count.added == 1 ? "" : "s", count.known);
+    if (done && count.moved)
+        console_note("warning: %" PRIu64 " of them came from another network, where chain-roam and "
+                     "pk-aka now fail; a card's SUCI key stays as it was",
+                     count.moved);
     return done;
 }
 

@@ -232,6 +232,8 @@ bool auth_all(struct auth *auth, struct error *error)
         ok = run_all(&tally, auth, jobs, &seconds, error);
     }
     progress_end(&tally.progress);
+    if (ok && tally.passed + tally.failed == 0)
+        ok = fail_code(error, CODE_NOT_FOUND, "%s holds no card", tally.bank);
     ok = ok && sum_up(&tally, auth, seconds, error);
     bank_cursor_close(tally.cards);
     json_decref(tally.failures);
