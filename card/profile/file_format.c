@@ -152,6 +152,8 @@ static const struct database_step steps[] = {
             "CREATE TABLE item (card INTEGER, key, value BLOB, PRIMARY KEY (card, key)) WITHOUT "
             "ROWID;"},
     {.sql = "CREATE TABLE tree_checksum (checksum INTEGER NOT NULL);"
+            /* No id is given twice, since a running program may know a removed card by it. */
+            "CREATE TABLE highest_id (id INTEGER NOT NULL); INSERT INTO highest_id VALUES (0);"
             "ALTER TABLE card ADD COLUMN checksum INTEGER NOT NULL DEFAULT 0;"
             "ALTER TABLE item ADD COLUMN drift INTEGER NOT NULL DEFAULT 0",
      .run = upgrade_from_1},

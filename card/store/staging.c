@@ -30,7 +30,7 @@ static bool read_number(struct database *database, const char *sql, int64_t *num
     return query_end(&query, error);
 }
 
-/* ?1 is STAGED_NEW_IDS, and ?2 the file's highest id. */
+/* ?1 is STAGED_NEW_IDS, and ?2 the highest id that the file has ever had. */
 #define LASTING(id) "iif(" id " > ?1, " id " - ?1 + ?2, " id ")"
 
 /* Another process may have taken an IMSI since it was staged. */
@@ -47,15 +47,20 @@ static bool copy_in(struct database *database, int64_t highest_id, struct error 
         !query_run(database, copy_cards, ids, error))
         return false;
     if (database_changes(database) != staged)
-        return fail_code(error, CODE_DUPLICATE, "%s: another card of the bank has one of the IMSIs",
-                         database_path(database));
+        return fail_code(
+            error, CODE_DUPLICATE,
+            "%s: another card of the bank has taken one of the IMSIs meanwhile; try again",
+            database_path(database));
     return query_run(database, copy_items, ids, error);
 }
 
 static bool merge(struct database *database, struct error *error)
 {
     int64_t highest_id;
-    return read_number(database, "SELECT max(id) FROM main.card", &highest_id, error) &&
+    return read_number(database,
+                       "UPDATE highest_id SET id = max(id, (SELECT coalesce(max(id), 0)"
+                       " FROM main.card)) RETURNING id",
+                       &highest_id, error) &&
            database_execute(database,
                             "DELETE FROM main.item WHERE card IN dropped;"
                             "DELETE FROM main.card WHERE id IN dropped",

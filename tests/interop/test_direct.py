@@ -9,7 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import BUILD, IMSI, VERIFY_ADM1, VUICC, missing, peer, run, vuicc, wait_for
+from harness import (BUILD, IMSI, VERIFY_ADM1, VUICC, missing, peer, run, vuicc, vuicc_json,
+                     wait_for)
 from machine import (CHALLENGE, READ_IMSI, RES_CK_IK, check_stock_tools, ef_imsi, new_cards,
                      scriptor)
 
@@ -126,6 +127,14 @@ def test_a_reader_keeps_its_card_when_the_imsi_changes():
     script = (f"apdu {VERIFY_ADM1} {READ_IMSI[0]} {READ_IMSI[1]} 00D6000009{changed}; "
               f"apdu {' '.join(READ_IMSI)}")
     assert shell(script, cards[0]).stdout.endswith(f"{changed} 9000\n")
+
+
+def test_the_reader_of_a_removed_card_stays_empty():
+    vuicc("new", "bank", "imsi=001010000000100", "--count", "2")
+    script = f"""$0 remove bank:001010000000101 && $0 new bank --append imsi=001010000000900 &&
+                 $0 apdu --reader 1 {' '.join(READ_IMSI)}"""
+    done = direct("--card=bank", "--", "sh", "-c", script, VUICC, status=3)
+    assert "9000" not in done.stdout and vuicc_json("show", "bank")["count"] == 2
 
 
 def test_a_card_that_another_process_holds_is_a_sharing_violation(spawn):

@@ -56,3 +56,10 @@ def test_what_apdus_changed_is_still_so(release):
     answers = vuicc("apdu", "--card", f"cards.db:{PLAIN}", "00200081", "00A4000C02AF01",
                     "00B0000002", SELECT_USIM, "00A4000C026F3E", "00A4000C026F3F").stdout
     assert answers.splitlines() == ["63C2", "9000", "CAFE 9000", "9000", "6A82", "6283"]
+
+
+def test_its_bank_still_grows_and_shrinks(release):
+    network = "--network=network.db"
+    vuicc("remove", f"cards.db:{PSEUDONYMOUS}", network)
+    vuicc("new", "cards.db", "--append", "--count", "2", network)
+    assert vuicc_json("auth", "aka", "--card=cards.db", network, "--all")["passed"] == 3
