@@ -9,13 +9,14 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
 #include <winscard.h>
 
 enum {
     FEW_READERS = 1000,
     MANY_READERS = 10000,
     DESCRIPTORS_MAX = 1024,
-    CLIENTS_PER_ROUND = 2,
 };
 
 static struct {
@@ -120,7 +121,7 @@ static bool run_authenticate(const struct bench *bench, struct samples *samples,
 }
 
 struct client {
-    unsigned readers, number;
+    unsigned readers;
     struct samples *samples;
 };
 
@@ -139,20 +140,33 @@ static bool authenticate_all(void *context, struct error *error)
     bool done = link && connect_all(cards, client->readers, error);
     for (unsigned i = 0; done && i < client->readers; i++) {
         card = cards[i];
-        done = bench_authenticate_once(link, client->number, error);
+        done = bench_authenticate_once(link, error);
     }
     sample_end_without_warm_up(client->samples);
     link_close(link);
     return done;
 }
 
-/* Each sample is a new client. It lists the readers, connects to all, and authenticates each. */
+/* A new client lists the readers of a new bank, connects to all, and authenticates each. */
+static bool run_client(const struct bench *bench, struct client *client, struct error *error)
+{
+    if (mkdir("next", S_IRWXU) != 0 || chdir("next") != 0)
+        return fail_errno(error, "cannot make a directory");
+    return prepare(bench, client->readers, error) &&
+           bench_run_apart(authenticate_all, client, error);
+}
+
+/* The sample is the mean over 10,000 readers in all, so that both sizes meet as much noise. */
 static bool run_clients(const struct bench *bench, unsigned readers, struct samples *samples,
                         struct error *error)
 {
-    bool done = prepare(bench, readers, error);
-    for (unsigned number = 1; done && number <= CLIENTS_PER_ROUND; number++)
-        done = bench_run_apart(authenticate_all, &(struct client){readers, number, samples}, error);
+    struct client client = {readers, samples_new(error)};
+    bool done = client.samples;
+    for (unsigned total = 0; done && total < MANY_READERS; total += readers)
+        done = run_client(bench, &client, error);
+    if (done)
+        samples_record(samples, samples_summarise(client.samples).mean);
+    samples_free(client.samples);
     struct rusage usage;
     getrusage(RUSAGE_CHILDREN, &usage);
     samples_note_memory(samples, (size_t)usage.ru_maxrss * 1024);

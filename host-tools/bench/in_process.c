@@ -129,13 +129,13 @@ bool bench_authenticate_and_fetch(struct link *link, struct samples *samples, st
     return time_challenges(link, link_exchange, samples, error);
 }
 
-bool bench_authenticate_once(struct link *link, unsigned number, struct error *error)
+bool bench_authenticate_once(struct link *link, struct error *error)
 {
     const struct aka_key key = known_key();
     uint8_t buffer[APDU_SHORT_MAX];
     struct byte_writer command = WRITER_OF(buffer);
     struct response response;
-    if (!write_challenge(&command, &key, (uint64_t)number * SQN_STEP))
+    if (!write_challenge(&command, &key, SQN_STEP))
         return fail(error, ERROR_ENVIRONMENT, "OpenSSL failed");
     return uicc_select_usim(&(struct uicc){.link = link}, error) &&
            link_exchange(link, written(&command), &response, error) &&

@@ -46,8 +46,8 @@ void bench_imsi(unsigned index, char imsi[IMSI_SIZE]);
 /* These time SELECT of the MF, and fresh challenges with their GET RESPONSE, on such a card. */
 bool bench_select(struct link *link, struct samples *samples, struct error *error);
 bool bench_authenticate_and_fetch(struct link *link, struct samples *samples, struct error *error);
-/* Selects the USIM, and sends the card its Nth challenge, from 1. */
-bool bench_authenticate_once(struct link *link, unsigned number, struct error *error);
+/* Selects the USIM, and sends the card its first challenge. */
+bool bench_authenticate_once(struct link *link, struct error *error);
 
 /* Does `work` in a child of fork(). */
 bool bench_run_apart(bool (*work)(void *context, struct error *error), void *context,

@@ -13,7 +13,8 @@ def test_each_figure_stands_beside_its_yardstick(public_path):
         1.0, 0.4, 1.5, None, 2.0, 100.0, 5.0, 12.0]
     for figure in report["speed"]:
         for side in filter(None, (figure["work"], figure["yardstick"])):
-            assert side["samples"] >= 2 and 0 < side["median_us"] <= side["p99_us"]
+            least = 1 if "readers" in side["name"] else 2
+            assert side["samples"] >= least and 0 < side["median_us"] <= side["p99_us"]
     assert not list(public_path.iterdir())
 
     assert len(report["memory"]) == 2
