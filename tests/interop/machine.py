@@ -167,3 +167,8 @@ class Machine:
         """EF_IMSI of the card in a reader, or None if there is none."""
         answers = scriptor(self.enter, *READ_IMSI, reader=reader, status=None)
         return answers[-1][:-4] if len(answers) == len(READ_IMSI) else None
+
+
+def thinned(cases):
+    """All cases of a long sweep, or every third where sanitizers make each process costly."""
+    return list(cases)[::3 if SANITIZED else 1]

@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 from harness import IMSI, vuicc, vuicc_json
+from machine import thinned
 from lab import auth, enrol, names
 
 ESN = "d75a96ec"
@@ -40,7 +41,8 @@ def test_an_update_leaves_the_same_new_ssd_on_both_sides(update):
                                             "Registration Accepted"]
 
 
-@pytest.mark.parametrize("update, fault", itertools.product(UPDATES, ["drop", "flip", "kill"]))
+@pytest.mark.parametrize("fault, update",
+                         thinned(itertools.product(["drop", "flip", "kill"], UPDATES)))
 def test_a_registration_repairs_an_update_that_was_cut_anywhere(update, fault):
     enrol()
     repairs = 0

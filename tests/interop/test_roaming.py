@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 from harness import IMSI, SOURCE, VUICC, peer, run, vuicc, vuicc_json
+from machine import SANITIZED
 from lab import FILES, auth, enrol
 from roaming_model import chain_example, pk_example
 
@@ -250,6 +251,7 @@ def spread_of_the_saving(p3, y, trips):
     return statistics.stdev(savings)
 
 
+@pytest.mark.skipif(SANITIZED, reason="its thousands of moves take long, and others cover the code")
 def test_the_saving_matches_the_formula_and_the_manual_has_its_plot():
     table = vuicc_json("scenario", "roaming-cost", "--svg", "cost.svg")["table"]
     assert [(row["p3"], row["y"]) for row in table] == [

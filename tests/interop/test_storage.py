@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from harness import IMSI, K, VUICC, run, traced, vuicc, vuicc_json, wait_for
+from machine import thinned
 from old_files import BOUND_BY_MODES
 
 UPDATE, READ = "00D68500026465", "00B0850002"
@@ -76,7 +77,7 @@ def test_whichever_call_fails_first_the_answer_tells_the_state(command, call, er
     traced(["-e", f"trace={call}"], *command)
     count, new = Path("calls").read_text().count(call), state()
     assert new != old
-    for first in range(1, count + 1, 1 + count // 8):
+    for first in thinned(range(1, count + 1, 1 + count // 8)):
         for path in Path().glob("a.card-*"):
             path.unlink()
         Path("a.card").write_bytes(pristine)
@@ -101,7 +102,7 @@ def test_killed_at_any_work_of_the_disk_cards_and_network_agree(call, others):
 
     assert make("-e", f"trace={call}") == (3, 3)
     count = Path("calls").read_text().count(call)
-    for fatal in range(count, 0, -1 - count // 12):
+    for fatal in thinned(range(count, 0, -1 - count // 12)):
         assert make("-e", f"inject={call}:signal=KILL:when={fatal}") in [(0, 0), (3, 3)], fatal
 
 

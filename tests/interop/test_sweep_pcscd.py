@@ -2,6 +2,7 @@
 
 import pytest
 from harness import BUILD, peer, run, vuicc
+from machine import thinned
 
 SWEEP = BUILD / "tests" / "test_sweep"
 
@@ -14,7 +15,7 @@ def first_sweep_cases():
             yield pytest.param(index, settings.split(), id=f"{procedure}, {name}")
 
 
-@pytest.mark.parametrize("index, settings", list(first_sweep_cases()))
+@pytest.mark.parametrize("index, settings", thinned(first_sweep_cases()))
 def test_the_promise_holds_through_pcscd(index, settings):
     peer("pcscd")
     vuicc("new", "my.card", *settings, "--network", "lab.net")

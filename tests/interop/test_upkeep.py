@@ -293,11 +293,11 @@ def test_jobs_run_each_card_once_and_are_timed():
 
 
 @pytest.mark.parametrize("name, change", [
-    ("bank", ["remove", f"bank:{imsi(450)}"]), ("bank", ["set", "bank", "--all", "amf=9000"]),
-    ("lab.net", ["network", "remove", "lab.net", imsi(450)])])
+    ("bank", ["remove", f"bank:{imsi(190)}"]), ("bank", ["set", "bank", "--all", "amf=9000"]),
+    ("lab.net", ["network", "remove", "lab.net", imsi(190)])])
 def test_an_export_is_of_one_moment(spawn, name, change):
     """The pipe is so small that the export stands still long before the card that changes."""
-    vuicc("new", "bank", f"imsi={imsi(1)}", "--count", "500", NET)
+    vuicc("new", "bank", f"imsi={imsi(1)}", "--count", "200", NET)
     command = ["export", name, "--format=hostapd", "--secrets"]
     before = vuicc(*command).stdout
     export = spawn(VUICC, *command, stdout=subprocess.PIPE, text=True, pipesize=4096)

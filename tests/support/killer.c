@@ -27,7 +27,13 @@ __attribute__((visibility("default"))) const char *__asan_default_options(void)
 
 size_t kill_count(size_t usual)
 {
-    return getenv("MANY_KILLS") ? 10 * usual : usual;
+    if (getenv("MANY_KILLS"))
+        return 10 * usual;
+#ifdef __SANITIZE_ADDRESS__
+    return (usual + 2) / 3;
+#else
+    return usual;
+#endif
 }
 
 struct killer *killer_new(uint64_t seed)

@@ -19,7 +19,7 @@ struct work {
     bool single_step; /* the child takes no second one; the first child ends it, to time it */
 };
 
-/* How often to kill: `usual` times, or ten times that with MANY_KILLS set. */
+/* How often to kill: `usual` times, a third of that under sanitizers, ten times with MANY_KILLS. */
 size_t kill_count(size_t usual);
 
 struct killer *killer_new(uint64_t seed);
