@@ -29,16 +29,10 @@ static bool blame_set(const struct procedure_fixture *fixture, struct error *err
     return false;
 }
 
-static bool enrol(void *network, const struct pairs *card, struct pairs *provision,
-                  struct error *error)
-{
-    return network_enrol(network, card, 0, provision, error);
-}
-
 static bool add_card(struct procedure_fixture *fixture, const struct pairs *settings,
                      struct error *error)
 {
-    const struct issuer issuer = {.enrol = enrol, .context = &fixture->network};
+    const struct issuer issuer = {.enrol = network_enrol_one, .context = &fixture->network};
     const struct card_options options = {.entropy = &fixture->entropy};
     fixture->network.entropy = &fixture->entropy;
     fixture->card = link_adopt_card(card_make(settings, &issuer, &options, error), error);

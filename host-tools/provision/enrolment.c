@@ -93,17 +93,11 @@ void enrolment_close(struct enrolment *enrolment)
     free(enrolment);
 }
 
-static bool enrol_one(void *network, const struct pairs *card, struct pairs *provision,
-                      struct error *error)
-{
-    return network_enrol(network, card, 0, provision, error);
-}
-
 struct link *enrol_memory_card(struct network *network, const struct pairs *settings,
                                struct error *error)
 {
     const struct issuer issuer = {
-        .enrol = enrol_one, .context = network, .entropy = network->entropy};
+        .enrol = network_enrol_one, .context = network, .entropy = network->entropy};
     const struct card_options options = {.entropy = network->entropy};
     if (!database_begin(network->database, error))
         return NULL;

@@ -103,16 +103,10 @@ static bool set_scene(struct lab *lab, enum lab_card which, struct error *error)
     return true;
 }
 
-static bool enrol(void *network, const struct pairs *card, struct pairs *provision,
-                  struct error *error)
-{
-    return network_enrol(network, card, 0, provision, error);
-}
-
 static bool make_card(struct lab *lab, enum lab_card which, struct error *error)
 {
     const struct issuer issuer = {
-        .enrol = enrol, .context = &lab->network, .entropy = &lab->random.entropy};
+        .enrol = network_enrol_one, .context = &lab->network, .entropy = &lab->random.entropy};
     const struct card_options options = {.entropy = &lab->random.entropy};
     struct pairs settings = {0};
     bool ready = pairs_set(&settings, "imsi", lab_imsis[which], error) &&

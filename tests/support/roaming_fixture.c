@@ -1,16 +1,10 @@
 #include "support/roaming_fixture.h"
 #include "card/store/store.h"
 
-static bool enrol(void *network, const struct pairs *card, struct pairs *provision,
-                  struct error *error)
-{
-    return network_enrol(network, card, 0, provision, error);
-}
-
 void roaming_open(struct roaming_fixture *fixture, uint64_t seed)
 {
     struct testbed *bed = &fixture->bed;
-    const struct issuer issuer = {.enrol = enrol, .context = &bed->network};
+    const struct issuer issuer = {.enrol = network_enrol_one, .context = &bed->network};
     const struct card_options options = {.entropy = &fixture->entropy};
     struct error error;
     *fixture = (struct roaming_fixture){.bed.keeps_power = true, .seed = seed};

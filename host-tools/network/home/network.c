@@ -134,6 +134,12 @@ bool network_enrol(struct network *network, const struct pairs *settings, uint64
     return enrolled;
 }
 
+bool network_enrol_one(void *network, const struct pairs *settings, struct pairs *provision,
+                       struct error *error)
+{
+    return network_enrol(network, settings, 0, provision, error);
+}
+
 static bool find_permanent(struct network *network, const char *identity, char imsi[IMSI_SIZE],
                            struct error *error)
 {

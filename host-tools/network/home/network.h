@@ -47,6 +47,9 @@ bool network_random(struct network *network, uint8_t *out, size_t len, struct er
  */
 bool network_enrol(struct network *network, const struct pairs *settings, uint64_t cards_to_follow,
                    struct pairs *provision, struct error *error);
+/* The same for a card that none follows, as an issuer's `enrol` whose context is the network. */
+bool network_enrol_one(void *network, const struct pairs *settings, struct pairs *provision,
+                       struct error *error);
 
 /*
  * Deletes a subscriber, even a damaged one, from every table that has a column `imsi`. A pseudonym
