@@ -45,15 +45,12 @@ struct path path_follow(struct path start, struct bytes fids)
 
 char *path_format(struct path path, char text[PATH_FIDS_SIZE])
 {
-    static const char digits[] = "0123456789ABCDEF";
-    char *end = text;
+    text[0] = '\0';
     for (size_t i = 0; i < path.depth; i++) {
         if (i > 0)
-            *end++ = '/';
-        for (int shift = 12; shift >= 0; shift -= 4)
-            *end++ = digits[path.fid[i] >> shift & 0xF];
+            text[5 * i - 1] = '/';
+        hex_encode(BYTES_U16(path.fid[i]), text + 5 * i);
     }
-    *end = '\0';
     return text;
 }
 

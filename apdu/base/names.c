@@ -39,12 +39,17 @@ int names_index(const char *const *names, const char *name)
     return -1;
 }
 
-bool parse_switch(const char *text, bool *on, struct error *error)
+bool switch_decode(const char *text, bool *on)
 {
     static const char *const words[] = {"off", "on", "no", "yes", "false", "true", "0", "1", NULL};
     const int found = names_index(words, text);
     *on = found % 2 == 1;
-    return found >= 0 || fail_value(error, text, "is neither on nor off");
+    return found >= 0;
+}
+
+bool parse_switch(const char *text, bool *on, struct error *error)
+{
+    return switch_decode(text, on) || fail_value(error, text, "is neither on nor off");
 }
 
 /* Insertions, deletions, changes and swaps of neighbours count one each. */

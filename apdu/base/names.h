@@ -12,6 +12,7 @@ unsigned name_hash(const char *name);
 /* The place of `name` in a list that ends with NULL, or -1. */
 int names_index(const char *const *names, const char *name);
 /* "on" or "off"; also yes, true and 1, and their opposites. */
+bool switch_decode(const char *text, bool *on);
 bool parse_switch(const char *text, bool *on, struct error *error);
 
 /* Finds what a mistyped name was meant to be: offer each candidate, then read `best`. */

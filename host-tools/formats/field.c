@@ -296,9 +296,10 @@ bool field_is_key(const char *field)
 
 const char *op_type_of_switch(const char *value)
 {
-    static const char *const words[] = {"0", "1", "false", "true", "off", "on", "no", "yes", NULL};
-    const int index = names_index(words, value);
-    return index < 0 ? NULL : index % 2 ? "opc" : "op";
+    bool is_opc;
+    if (!switch_decode(value, &is_opc))
+        return NULL;
+    return is_opc ? "opc" : "op";
 }
 
 const char *imsi_without_prefix(const char *text)
