@@ -85,7 +85,7 @@ static bool check_for_core(struct export *export, const struct pairs *card, stru
     uint64_t sqn;
     json_t *kept = core_fields_of(card, core, error);
     const bool fits = kept && (!core->sqn_is_next || core_next_sqn(card, &sqn, error)) &&
-                      (!format->check || format->check(export, card, error));
+                      (!format->check || format->check(export, card, kept, error));
     json_decref(kept);
     return fits || fail_in(error, "card %s", pairs_get(card, "imsi"));
 }

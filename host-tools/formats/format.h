@@ -23,7 +23,8 @@ struct format {
     bool has_res_bits, lacks_profile_b;
     const struct core *core; /* whose own fields it writes back, or NULL */
     /* Refuses what else the core cannot load, before anything is written. May be NULL. */
-    bool (*check)(struct export *export, const struct pairs *card, struct error *error);
+    bool (*check)(struct export *export, const struct pairs *card, struct json_t *core_fields,
+                  struct error *error);
     /* What the user must know for the card to work with that core, or NULL. May be NULL. */
     const char *(*advise)(const struct pairs *card);
 };

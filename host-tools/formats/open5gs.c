@@ -78,9 +78,10 @@ static bool write_card(const struct export *export, const struct pairs *card, st
 }
 
 /* The mongo shell prints [Object] or [Array] for what lies too deep, such as a PCC rule's QoS. */
-static bool check_whole(struct export *export, const struct pairs *card, struct error *error)
+static bool check_whole(struct export *export, const struct pairs *card, json_t *fields,
+                        struct error *error)
 {
-    (void)export;
+    (void)export, (void)fields;
     const char *kept = export_value(card, CORE_FIELDS, "");
     if (strstr(kept, "[\"Object\"]") || strstr(kept, "[\"Array\"]"))
         return fail(error, ERROR_INPUT,

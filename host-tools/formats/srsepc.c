@@ -128,15 +128,11 @@ static bool reserve_address(struct export *export, const char *address, const ch
 }
 
 /* One bad or repeated address makes srsEPC refuse the whole file. */
-static bool check_address(struct export *export, const struct pairs *card, struct error *error)
+static bool check_address(struct export *export, const struct pairs *card, json_t *kept,
+                          struct error *error)
 {
-    json_t *kept = core_fields_of(card, &srsepc_core, error);
-    if (!kept)
-        return false;
     const char *address = static_address(kept);
-    const bool fits = !address || reserve_address(export, address, pairs_get(card, "imsi"), error);
-    json_decref(kept);
-    return fits;
+    return !address || reserve_address(export, address, pairs_get(card, "imsi"), error);
 }
 
 /* The file wants an OPc even where XOR has no use for one. */
