@@ -1,23 +1,17 @@
 /* A packet on the control socket: what is understood is sent on as the same bytes. */
 #include "reader/control/message.h"
+#include "support/fuzz_checks.h"
 
 #include <stdlib.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 static void check_echo(const struct pairs *message, struct bytes packet)
 {
-    static uint8_t echo[CONTROL_PACKET_MAX];
     struct error error;
     int ends[2];
-    if (socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ends) != 0 ||
-        !control_message_send(ends[0], message, &error))
+    echo_begin(ends);
+    if (!control_message_send(ends[0], message, &error))
         abort();
-    const ssize_t len = recv(ends[1], echo, sizeof echo, 0);
-    if (len < 0 || !bytes_equal(bytes_at(echo, (size_t)len), packet))
-        abort();
-    close(ends[0]);
-    close(ends[1]);
+    echo_end(ends, packet);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,25 +1,13 @@
 /* Any text, in whichever format it is taken for, down to a personalised card. */
-#include "card/profile/profile.h"
 #include "formats/format.h"
-
-static bool personalise(void *context, const struct pairs *settings, struct error *error)
-{
-    struct store store = {.shared = profile_blank(error)};
-    struct pairs described = {0};
-    (void)context;
-    const bool made = profile_make(&store, settings, NULL, error) &&
-                      profile_describe(&store, true, &described, error);
-    pairs_clear(&described);
-    store_clear(&store);
-    return made;
-}
+#include "support/fuzz_checks.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct error error;
     struct source source;
     struct pairs given = {0};
-    struct import import = {&source, &given, .add_card = personalise};
+    struct import import = {&source, &given, personalise, .context = &import};
     const struct format *format;
     if (source_of(&source, text_file_of("input", bytes_at(data, size), &error), &error) &&
         (format = format_recognise(&source, &error))) {
