@@ -1,5 +1,6 @@
 #include "reader/control/message.h"
 
+#include "apdu/base/clock.h"
 #include "apdu/base/digits.h"
 #include "card/crypto/secret.h"
 #include "reader/unix_socket.h"
@@ -83,9 +84,7 @@ bool control_message_send(int fd, const struct pairs *message, struct error *err
 
 static bool await_reply(int fd, struct pairs *reply, struct error *error)
 {
-    struct pollfd readable = {.fd = fd, .events = POLLIN};
-    while (poll(&readable, 1, REPLY_WAIT_MS) < 0 && errno == EINTR)
-        continue;
+    poll_until(fd, POLLIN, now_ms() + REPLY_WAIT_MS);
     return control_message_receive(fd, reply, error);
 }
 

@@ -1,6 +1,7 @@
 /* PE-SecurityDomain and PE-RFM: the operator's OTA keys, and the TARs of file management. */
 #include "apdu/base/hex.h"
 #include "card/crypto/ota_keys.h"
+#include "card/crypto/secured_packet.h"
 #include "card/settings.h"
 #include "formats/saip/elements.h"
 
@@ -199,9 +200,9 @@ static bool is_restricted(struct bytes access)
 static bool add_tar(struct package *package, struct package_tar tar, bool has_limits,
                     struct error *error)
 {
-    char hex[HEX_SIZE(TAR_SIZE)];
-    if (tar.tar.len != TAR_SIZE)
-        return fail_at_byte(package, tar.tar, error, "a TAR has %d bytes", TAR_SIZE);
+    char hex[HEX_SIZE(TAR_LEN)];
+    if (tar.tar.len != TAR_LEN)
+        return fail_at_byte(package, tar.tar, error, "a TAR has %d bytes", TAR_LEN);
     hex_encode(tar.tar, hex);
     if (package->tar_count == PACKAGE_TARS_MAX)
         return package_left_out(package, error, "TAR %s", hex);
@@ -230,9 +231,9 @@ bool read_remote_file_management(struct package *package, struct error *error)
         !find_start(package, adf[ADF_AID], &tar.directory, error))
         return false;
     tar.least_security = rfm[LEAST_SECURITY];
-    tar.tar = bytes_slice(rfm[RFM_AID], TAR_IN_AID, TAR_SIZE);
+    tar.tar = bytes_slice(rfm[RFM_AID], TAR_IN_AID, TAR_LEN);
     if ((is_present(rfm[DOMAIN_AID]) && !bytes_equal(rfm[DOMAIN_AID], package->domain)) ||
-        (rfm[TARS].len == 0 && tar.tar.len < TAR_SIZE))
+        (rfm[TARS].len == 0 && tar.tar.len < TAR_LEN))
         return package_left_out(package, error, "remote file management %s",
                                 hex_encode(rfm[RFM_AID], hex));
 
@@ -266,7 +267,7 @@ static uint8_t strictest_security(const struct package *package)
 
 bool finish_ota(struct package *package, struct error *error)
 {
-    char list[SETTING_TEXT_SIZE] = "", hex[HEX_SIZE(TAR_SIZE)], fids[PATH_FIDS_SIZE];
+    char list[SETTING_TEXT_SIZE] = "", hex[HEX_SIZE(TAR_LEN)], fids[PATH_FIDS_SIZE];
     const struct bytes of_card = BYTES(strictest_security(package));
     const bool is_given = pairs_get(package->import->overrides, "ota-min-security");
     size_t len = 0;

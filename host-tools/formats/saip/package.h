@@ -9,7 +9,6 @@ enum {
     PACKAGE_SIZE_MAX = 1 << 20,
     PACKAGE_APPLICATIONS_MAX = 16,
     PACKAGE_TARS_MAX = 16,
-    TAR_SIZE = 3,
 };
 
 /* Of X.690 */
